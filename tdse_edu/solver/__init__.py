@@ -1,0 +1,1 @@
+"""The grid, the Hamiltonian, the time-stepping methods and their guards."""
