@@ -1,0 +1,1 @@
+"""The course round the solver: its command line, homework, slides and book."""
