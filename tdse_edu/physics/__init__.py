@@ -1,0 +1,1 @@
+"""Potentials, packets, closed forms and the analyses that the lessons rest on."""
