@@ -1,0 +1,144 @@
+"""A particle that leaks out from between a wall and a barrier, solved with no time steps.
+
+Units are ħ = 2m = 1, so E = k². The wall is at x = 0, and the barrier is
+`potentials.decay_barrier(strength, w, a)`, or strength·δ(x − a) when w = 0.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..solver.errors import InputError, TooCostlyError
+from ..solver.validate import integer, positive, real, shown
+from .potentials import decay_barrier
+
+MAX_TABLE = 2e7  # scattering states × points, which bounds the memory at about half a gigabyte
+
+
+def _box_state(n: int, a: float, x: ArrayLike) -> np.ndarray:
+    x = np.asarray(x, dtype=float)
+    return np.where((x > 0) & (x < a), np.sqrt(2 / a) * np.sin(n * np.pi * x / a), 0.0)
+
+
+def box_state(n: int = 1, a: float = 1) -> Any:
+    """√(2/a) sin(nπx/a) on 0 < x < a, and 0 elsewhere, as a function of x."""
+    return partial(_box_state, integer("n", n, 1), positive("a", a))
+
+
+class Probabilities(NamedTuple):
+    """The nonescape probability P, and the survival probabilities S₁ and S₂, for each time."""
+
+    P: np.ndarray
+    S1: np.ndarray
+    S2: np.ndarray
+
+
+@dataclass(frozen=True)
+class LeakyWell:
+    """The well's scattering states, its resonances, and the decay of `box_state(n, a)`."""
+
+    strength: float = 3
+    w: float = 0.1
+    a: float = 1
+
+    def __post_init__(self) -> None:
+        positive("strength", self.strength)
+        if not 0 <= real("w", self.w) <= positive("a", self.a) / 2:
+            raise InputError(f"w = {self.w:g} is not from 0 to a/2. Pass a narrower barrier.")
+
+    def _regular(self, k: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """u[k, x], which solves −u″ + Vu = k²u and leaves the wall as sin kx; and Jost's f(k).
+
+        Far out, u = (f(−k) exp(ikx) − f(k) exp(−ikx))/2i. So |f| is its amplitude for real k,
+        and where f = 0 nothing comes in: that is a resonance.
+        """
+        start, end = max(0.0, self.a - 6 * self.w), self.a + 6 * self.w  # V is 0 elsewhere
+        u = np.sin(np.outer(k, x))
+        value, slope = np.sin(k * start), k * np.cos(k * start)
+        if self.w == 0:
+            slope = slope + self.strength * value
+        else:
+            from scipy.integrate import solve_ivp
+
+            V, count = decay_barrier(self.strength, self.w, self.a), len(k)
+            within = (x > start) & (x < end)
+            stops, index = np.unique(np.append(x[within], end), return_inverse=True)
+            y = solve_ivp(
+                lambda s, y: np.concatenate([y[count:], (V(s) - k**2) * y[:count]]),
+                (start, end),
+                np.concatenate([value, slope]),
+                "DOP853",
+                stops,
+                rtol=1e-10,
+                atol=1e-12,
+            ).y
+            u[:, within], value, slope = y[:count, index[:-1]], y[:count, -1], y[count:, -1]
+        phase = np.outer(k, x[x >= end] - end)
+        u[:, x >= end] = value[:, None] * np.cos(phase) + (slope / k)[:, None] * np.sin(phase)
+        return u, np.exp(1j * k * end) * (slope / k - 1j * value)
+
+    def resonances(self, count: int = 2) -> np.ndarray:
+        """The first complex energies E − iΓ/2. The probability in each decays as exp(−Γt)."""
+        from scipy.optimize import newton
+        from scipy.special import lambertw
+
+        # For the δ barrier, f = 0 reads λ exp(2ika) = λ − 2ik, which Lambert's W solves.
+        branch = -np.arange(1, integer("count", count, 1, 10) + 1)
+        scaled = min(self.strength * self.a, 500)  # a starting value only, so keep exp finite
+        k = (scaled - lambertw(scaled * np.exp(scaled), branch)) / (2j * self.a)
+        for w in np.linspace(0, self.w, 1 + int(np.ceil(20 * self.w / self.a))):
+            well = LeakyWell(self.strength, w, self.a)  # follow each zero as the barrier widens
+            jost = lambda k, well=well: well._regular(np.atleast_1d(k), np.empty(0))[1][0]
+            k = np.array([newton(jost, z, x1=z + 1e-3, tol=1e-9) for z in k])
+        return k**2
+
+    @cached_property
+    def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Gauss-Legendre points and weights on 0 < x < a, good for k·a up to 300."""
+        points, weights = np.polynomial.legendre.leggauss(120)
+        return self.a * (points + 1) / 2, self.a * weights / 2
+
+    def psi(self, x: ArrayLike, t: ArrayLike, n: int = 1) -> np.ndarray:
+        """ψ(x, t) = (2/π) ∫ dk uₖ(x) ⟨uₖ|ψ₀⟩ exp(−ik²t) / |f(k)|², indexed [t, x], for t > 0."""
+        psi0 = box_state(n, self.a)
+        shape = np.shape(t) + np.shape(x)
+        x, t = np.maximum(np.ravel(x).astype(float), 0), np.ravel(t).astype(float)
+        if not (t.size and x.size and np.all(t > 0) and np.isfinite(t.sum() + x.sum())):
+            raise InputError(
+                f"t = {shown(t)}, x = {shown(x)}: pass finite points and times above 0."
+            )
+
+        # Waves that have outrun every x only cancel, so the integral may fade out smoothly past
+        # them. The trapezoid rule's error is then a ghost of ψ a distance 2π/dk away.
+        fastest = (x.max() + 3 * self.a) / (2 * t)
+        fade = 3 / np.sqrt(t)
+        cut = fastest + 5 * fade
+        k_max = cut + 5 * fade
+        ghost = np.max(2 * k_max * t) + x.max() + 25 / -np.sqrt(self.resonances(1)[0]).imag
+        dk = 2 * np.pi / ghost
+        nodes, weights = self._nodes
+        if k_max.max() * self.a > 300 or k_max.max() / dk * (len(x) + len(t) + 120) > MAX_TABLE:
+            raise TooCostlyError(
+                f"This needs {k_max.max() / dk:.2g} scattering states, up to k = {k_max.max():.0f}. "
+                "Pass fewer points, later times, a shorter span of times or a weaker barrier."
+            )
+        from scipy.special import erfc
+
+        k = np.arange(dk / 2, k_max.max(), dk)
+        u, jost = self._regular(k, np.concatenate([nodes, x]))
+        amplitude = 2 / np.pi * dk * (u[:, : len(nodes)] @ (weights * psi0(nodes))) / abs(jost) ** 2
+        window = erfc((k - cut[:, None]) / fade[:, None]) / 2
+        terms = window * amplitude * np.exp(-1j * np.outer(t, k**2))
+        return (terms.real @ u[:, len(nodes) :] + 1j * (terms.imag @ u[:, len(nodes) :])).reshape(
+            shape
+        )
+
+    def probabilities(self, t: ArrayLike, n: int = 1) -> Probabilities:
+        """P = ∫₀ᵃ|ψ|²dx and Sₘ = |⟨box state m|ψ⟩|², for the start `box_state(n, a)`."""
+        nodes, weights = self._nodes
+        psi = self.psi(nodes, t, n)
+        S1, S2 = (abs(psi @ (weights * box_state(m, self.a)(nodes))) ** 2 for m in (1, 2))
+        return Probabilities(abs(psi) ** 2 @ weights, S1, S2)
