@@ -122,7 +122,7 @@ class LeakyWell:
         nodes, weights = self._nodes
         if k_max.max() * self.a > 300 or k_max.max() / dk * (len(x) + len(t) + 120) > MAX_TABLE:
             raise TooCostlyError(
-                f"This needs {k_max.max() / dk:.2g} scattering states, up to k = {k_max.max():.0f}. "
+                f"This needs {k_max.max() / dk:.2g} states, up to k = {k_max.max():.0f}. "
                 "Pass fewer points, later times, a shorter span of times or a weaker barrier."
             )
         from scipy.special import erfc

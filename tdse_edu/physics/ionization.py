@@ -36,7 +36,7 @@ def barrier_top(field: float, softening: float = 2) -> tuple[float, float]:
     steepest = (softening / 2) ** 0.5
     if field >= pull(steepest):
         raise InputError(
-            f"field = {field:g} leaves neither well nor barrier. Pass one below {pull(steepest):.4g}."
+            f"field = {field:g} leaves no well or barrier. Pass one below {pull(steepest):.4g}."
         )
     x = brentq(lambda x: pull(x) - field, steepest, field**-0.5, xtol=1e-13)
     return x, float(V(x))

@@ -17,11 +17,12 @@ from ..solver.validate import choice, integer, shown
 
 MAX_BYTES = 20_000_000
 
-_SEPARATORS = ("\t", ";", "|", ",", " ")
-_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
-_NUMBER = re.compile(r"[-+]?[.,]?[0-9][0-9.,' ]*(?:[eE][-+]?[0-9]+)?")
+_SEPARATORS = ("\t", ";", "|", " ", ",")
+_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A)|%|//|```)")  # but #DIV/0! is a spoilt cell
+_NUMBER = re.compile(r"[-+]?\.?[0-9][0-9.,' ]*(?<!,)(?:[eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~"))}
 
 
 class _Row(NamedTuple):
@@ -69,7 +70,7 @@ def from_table(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path = {shown(path)} is not a file name. Pass one, like 'well.csv'.")
     try:
-        header, rows = _find_rows(_read_lines(Path(path)), decimal)
+        header, rows = _find_rows(_read_lines(Path(path)))
         rows = _select(header, rows, columns)
         mark = decimal or _decimal_mark(rows)
         x, V = np.array([[_number(cell, mark, row.line) for cell in row.cells] for row in rows]).T
@@ -93,7 +94,7 @@ def _read_lines(path: Path) -> list[str]:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text or text.startswith("PK\x03\x04"):
         raise InputError("it is a workbook or another binary file. Save the sheet as CSV (UTF-8).")
-    return re.split(r"\r\n|\r|\n", text.translate(_TIDY).rstrip("\x1a"))
+    return re.split(r"\r\n|\r|\n", text.translate(_TIDY).translate(_FULL_WIDTH).rstrip("\x1a"))
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -105,36 +106,38 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _find_rows(lines: list[str], decimal: str | None) -> tuple[list[str], list[_Row]]:
+def _count_numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _is_data(cells: list[str], separator: str) -> bool:
+    """Two numbers make a row of data, except among words, as in the title "Run 3 of 5"."""
+    return _count_numbers(cells) >= (max(2, len(cells) - 1) if separator == " " else 2)
+
+
+def _find_rows(lines: list[str]) -> tuple[list[str], list[_Row]]:
     """The header's cells, if there is one, and the rows of data."""
     kept = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"')]
-
-    def numbers_in(cells: list[str]) -> int:
-        return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-
     # The first separator wins a tie, so that "1,5;2" is split at the semicolon.
-    separators = [s for s in _SEPARATORS if s != "," or decimal != ","] + [","]
-    sample = kept[:: len(kept) // 200 + 1]
-    separator = max(
-        separators, key=lambda s: sum(numbers_in(_cells(line, s)) >= 2 for _, line in sample)
-    )
+    sample = [line for _, line in kept[:: len(kept) // 200 + 1] if not _COMMENT.match(line)]
+    separator = max(_SEPARATORS, key=lambda s: sum(_is_data(_cells(line, s), s) for line in sample))
     header: list[str] = []
     rows: list[_Row] = []
+    doubtful = None
     for number, line in kept:
-        is_comment = line.lstrip().startswith(("#", "%", "//")) and not re.match(
-            r"#[A-Z/0]+[!?,;\t]", line
-        )
-        cells = _cells(line.lstrip("#%/ ") if is_comment else line.split(" #")[0], separator)
-        filled = [cell for cell in cells if cell]
-        # A damaged first row must not pass for a title, so one leading number makes a row data.
-        is_data = numbers_in(filled[:1]) or numbers_in(filled) >= max(2, len(filled) - 1)
-        is_data = is_data or len(filled) > 1 and all(map(_STARTS_AS_NUMBER.match, filled))
-        if is_comment or not (rows or is_data):
-            header = cells if not rows and len(filled) > 1 else header
-        elif cells != header:
-            rows.append(_Row(number, cells))
+        is_comment = _COMMENT.match(line)
+        cells = _cells(line.lstrip("#%/ ") if is_comment else line.split(" # ")[0], separator)
+        if not is_comment and (rows or _is_data(cells, separator)):
+            rows += [_Row(number, cells)] if cells != header else []
+        elif not rows and not is_comment and _count_numbers(cells):
+            doubtful = _Row(number, cells)
+        elif not rows and any(re.search(r"\w", cell) for cell in cells[1:]):
+            header, doubtful = cells, doubtful if is_comment else None
+    # A spoilt first row must not pass for a title: keep it, so that the error can name it.
+    if rows and doubtful and sum(map(bool, doubtful.cells)) <= len(rows[0].cells):
+        rows.insert(0, doubtful)
     if len(rows) < 2:
-        raise InputError("it has fewer than two rows of numbers. Give x and V on each line.")
+        raise InputError("it has fewer than two rows with two numbers. Give x and V on each line.")
     return header, rows
 
 
