@@ -24,7 +24,9 @@ def real(name: str, value: Any) -> float:
         value = value.item()
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not is_number or not abs(value) < 1e308 or math.isnan(value):
-        raise InputError(f"{name} = {shown(value)} is not a finite real number. Pass one, like 1.5.")
+        raise InputError(
+            f"{name} = {shown(value)} is not a finite real number. Pass one, like 1.5."
+        )
     return float(value)
 
 

@@ -1,0 +1,10 @@
+"""Names for the kinds of array that the solver passes around."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from numpy.typing import ArrayLike, NDArray
+
+Wave: TypeAlias = NDArray[Any]  # ψ on the grid; complex, or real in the real schemes
+Reals: TypeAlias = NDArray[Any]
+Field: TypeAlias = ArrayLike | Callable[..., Any] | str  # V or ψ, as a user may give it

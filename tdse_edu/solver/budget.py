@@ -1,0 +1,55 @@
+"""Limits on memory and work, so that a slip of the finger is refused instead of started."""
+
+from dataclasses import dataclass
+
+from .context import observer
+from .errors import TooCostlyError
+from .validate import positive
+
+WORK_PER_SECOND = 5e9  # a modest laptop core; only messages and check intervals depend on it
+WORKING_COPIES = 12  # arrays the size of ψ that a run needs beside its frames
+BYTES_PER_POINT = 16
+
+
+@dataclass(slots=True)
+class Limits:
+    """What one call may use. Assign to a field of `tdse.limits` to change it."""
+
+    memory: float = 4e9  # bytes
+    work: float = 1e13  # multiply-adds
+
+    def __setattr__(self, name: str, value: float) -> None:
+        unlimited = value == float("inf")
+        object.__setattr__(self, name, value if unlimited else positive(f"limits.{name}", value))
+
+
+limits = Limits()
+
+
+def check_memory(needed: float, request: str, remedy: str) -> None:
+    """Refuse `request` if it needs more bytes than allowed."""
+    if needed > limits.memory:
+        raise TooCostlyError(
+            f"{request} needs about {needed / 1e9:.3g} GB of memory, and the limit is "
+            f"{limits.memory / 1e9:.3g} GB.\n"
+            f"{remedy}, or raise the limit: tdse.limits.memory = {1.1 * needed:.2g}."
+        )
+
+
+def check_work(needed: float, request: str, remedy: str) -> None:
+    """Refuse `request` if it needs more multiply-adds than allowed."""
+    allowed = min(limits.work, observer.get().work_limit or limits.work)
+    if needed > allowed:
+        lift = f", or raise the limit: tdse.limits.work = {1.1 * needed:.2g}"
+        raise TooCostlyError(
+            f"{request} needs about {needed:.2g} multiply-adds "
+            f"({duration(needed / WORK_PER_SECOND)}), and the limit is {allowed:.2g}.\n"
+            f"{remedy}{lift if allowed == limits.work else ''}."
+        )
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds > 2 * length:
+            return f"roughly {seconds / length:.3g} {unit}"
+    return f"roughly {seconds:.2g} seconds"

@@ -1,0 +1,95 @@
+"""How ψ lies in memory for the compiled loop.
+
+ψ is a flat array of doubles, with r ghost points beyond each end of each axis. A neighbour is then
+a fixed offset away in any dimension, and a boundary is only a rule for filling in the ghosts.
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Reals, Wave
+from ..grid import Grid
+from .loop import REGISTERS
+from .simd import WIDTH
+
+CACHE_LINE = 8  # doubles
+LONGEST_SPAN = 128 * WIDTH  # a long row is cut up, so that threads can share it
+TILE = 12  # rows of a plane that are done together in three dimensions, to stay in the cache
+
+
+class Layout:
+    def __init__(self, grids: tuple[Grid, ...], r: int, dtype: type) -> None:
+        self.dtype, self.parts = dtype, 2 if dtype is complex else 1  # doubles for each point
+        shape = [grid.size for grid in grids]
+        margins = [r] * (len(grids) - 1) + [_round_up(r, CACHE_LINE)]
+        extents = [*shape[:-1], _round_up(shape[-1], WIDTH // self.parts)]
+        self.padded = tuple(n + 2 * margin for n, margin in zip(extents, margins))
+        self.inside = tuple(slice(margin, margin + n) for n, margin in zip(shape, margins))
+        self.size = self.parts * math.prod(self.padded)
+
+        strides = [self.parts * math.prod(self.padded[axis + 1 :]) for axis in range(len(grids))]
+        positions = [s * np.arange(i.start, i.stop) for s, i in zip(strides, self.inside)]
+        self.offsets = np.outer(strides, np.arange(1, r + 1)).ravel()
+        self.spans = self._spans(positions)
+        self.ghosts = np.concatenate(
+            [self._ghosts(grid, r, positions, axis) for axis, grid in enumerate(grids)]
+        )
+        self.spare: list[Registers] = []  # each running call holds its own
+
+    def _spans(self, positions: list[Reals]) -> Reals:
+        rows = _combine([*positions[:-1], positions[-1][:1]])
+        if rows.ndim == 3:
+            tiles = range(0, rows.shape[1], TILE)
+            rows = np.concatenate([rows[:, j : j + TILE].ravel() for j in tiles])
+        length = self.parts * len(positions[-1])
+        starts = np.arange(0, length, LONGEST_SPAN)
+        cuts = np.column_stack([starts, np.minimum(starts + LONGEST_SPAN, length)])
+        return (rows.reshape(-1, 1, 1) + cuts).reshape(-1, 2)
+
+    def _ghosts(self, grid: Grid, r: int, positions: list[Reals], axis: int) -> Reals:
+        """Rows (target, source, sign). Ghosts beyond an open end stay zero, and need none."""
+        if grid.ends == ("open", "open"):
+            return np.empty((0, 3), np.intp)
+        last = grid.size - 1
+        j = np.concatenate([np.arange(-r, 1), np.arange(last, last + r + 1)])
+        source, sign = grid.fold(j)
+        on_grid = (j >= 0) & (j <= last)
+        needed = np.where(on_grid, sign == 0, sign != 0)  # a wall's own point is cleared
+        origin, stride = positions[axis][0], positions[axis][1] - positions[axis][0]
+        others = [p for a, p in enumerate(positions) if a != axis]
+        lines = origin + _combine([*others, np.arange(self.parts)]).reshape(-1, 1)
+        columns = (lines + stride * j[needed], lines + stride * source[needed], sign[needed])
+        return np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, 3).astype(np.intp)
+
+    def view(self, flat: Reals) -> Wave:
+        """The grid points of a flat array, in the shape of ψ."""
+        return flat.view(self.dtype).reshape(self.padded)[self.inside]
+
+    def spread(self, values: Reals) -> Reals:
+        """A flat array with a real value for each point, in its real and imaginary part alike."""
+        flat = _aligned_zeros(self.size)
+        self.view(flat)[...] = values * (1 + 1j) if self.parts == 2 else values
+        return flat
+
+
+class Registers:
+    """Room for the waves of one call."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.memory = _aligned_zeros(REGISTERS * layout.size)
+        self.waves = [layout.view(flat) for flat in self.memory.reshape(REGISTERS, -1)]
+
+
+def _round_up(n: int, multiple: int) -> int:
+    return -(-n // multiple) * multiple
+
+
+def _combine(positions: list[Reals]) -> Reals:
+    """Every sum of one position from each list."""
+    return np.asarray(sum(np.ix_(*positions)))
+
+
+def _aligned_zeros(size: int) -> Reals:
+    block = np.zeros(size + CACHE_LINE)
+    return block[-(block.ctypes.data // 8) % CACHE_LINE :][:size]

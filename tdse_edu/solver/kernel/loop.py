@@ -1,0 +1,76 @@
+"""The one compiled loop: out = b·Hw + c·w + e·y + f·out, for any r, boundary and dimension.
+
+Numba's cache watches this file only. After changing `simd.py`, save this one again.
+"""
+
+import numba
+
+from ..arrays import Reals
+from .simd import WIDTH, add, alternate, keep, load, multiply, multiply_add, splat, store, swap
+
+# Registers hold whole padded waves. The two time levels swap places after each step.
+PREVIOUS, CURRENT, TOTAL, FIRST_SCRATCH, REGISTERS = 0, 1, 2, 3, 6
+
+# Smaller values become zero. A Gaussian's tails would otherwise sink into denormal numbers, which
+# many processors handle slowly, and this way the floating-point mode is left alone.
+TINY = 1e-250
+
+
+def _run(
+    memory: Reals,  # the registers, end to end
+    diagonal: Reals,  # of H, laid out like a register
+    offsets: Reals,  # from a point to each pair of neighbours
+    couplings: Reals,  # H's element for that pair
+    ghosts: Reals,  # rows (target, source, sign)
+    spans: Reals,  # rows (start, stop): the stretches of grid points to compute
+    floors: Reals,  # WIDTH times TINY, then WIDTH times infinity
+    program: Reals,  # rows (out, w, y, Re b, Im b, c, e, f)
+    weights: Reals,  # of each step's result in TOTAL, as real and imaginary parts; or empty
+    first_step: int,
+    last_step: int,
+) -> None:
+    size = len(diagonal)
+    for step in range(first_step, last_step):
+        for line in range(len(program)):
+            out, w, y = int(program[line, 0]), int(program[line, 1]), int(program[line, 2])
+            summing = len(weights) > 0 and out == PREVIOUS
+            out = size * (out ^ (step & 1) if out <= CURRENT else out)
+            w = size * (w ^ (step & 1) if w <= CURRENT else w)
+            y = size * (y ^ (step & 1) if y <= CURRENT else y)
+            b_real, b_imag = splat(program[line, 3]), alternate(-program[line, 4], program[line, 4])
+            c, e, f = program[line, 5], program[line, 6], program[line, 7]
+
+            for g in range(len(ghosts)):
+                source = memory[numba.uintp(w + ghosts[g, 1])]
+                memory[numba.uintp(w + ghosts[g, 0])] = ghosts[g, 2] * source
+
+            for s in range(len(spans)):
+                j, stop = spans[s, 0], spans[s, 1]
+                while j < stop:
+                    centre = load(memory, w + j)
+                    h = multiply(load(diagonal, j), centre)
+                    for l in range(len(offsets)):
+                        left, right = w + j - offsets[l], w + j + offsets[l]
+                        pair = add(load(memory, left), load(memory, right))
+                        h = multiply_add(splat(couplings[l]), pair, h)
+                    new = multiply_add(b_real, h, multiply(splat(c), centre))
+                    new = multiply_add(b_imag, swap(h), new)
+                    if e != 0:
+                        new = multiply_add(splat(e), load(memory, y + j), new)
+                    if f != 0:
+                        new = multiply_add(splat(f), load(memory, out + j), new)
+                    # The infinite floors also clear the lanes that overhang the end of a span.
+                    new = keep(new, load(floors, max(j + WIDTH - stop, 0)))
+                    store(memory, out + j, new)
+                    if summing:
+                        re, im = weights[2 * step], weights[2 * step + 1]
+                        total = multiply_add(splat(re), new, load(memory, TOTAL * size + j))
+                        total = multiply_add(alternate(-im, im), swap(new), total)
+                        store(memory, TOTAL * size + j, total)
+                    j += WIDTH
+
+
+try:
+    run = numba.njit(_run, nogil=True, cache=True, boundscheck=False)
+except RuntimeError:  # no folder that Numba may write to
+    run = numba.njit(_run, nogil=True, boundscheck=False)

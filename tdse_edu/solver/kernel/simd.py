@@ -1,0 +1,101 @@
+"""A vector of `WIDTH` doubles for Numba, which LLVM maps onto the processor's own registers.
+
+Left to itself, the compiler vectorises the stencil only if r is a constant, and that costs a
+compilation for each r. With the vectors spelled out, one loop serves every r at full speed.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+WIDTH = 32
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INT = ir.IntType(32)
+
+
+class Vector(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="tdse_vector")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+_vector, _doubles = Vector(), types.Array(types.float64, 1, "C")
+
+
+def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
+    """Make `emit(builder, *values)` callable from compiled code. An array arrives as its data."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        unpacked = [
+            context.make_array(kind)(context, builder, value).data if kind == _doubles else value
+            for kind, value in zip(signature.args, values)
+        ]
+        return emit(builder, *unpacked) or context.get_dummy_value()
+
+    typers = [
+        lambda context, a: (signature, generate),
+        lambda context, a, b: (signature, generate),
+        lambda context, a, b, c: (signature, generate),
+    ]
+    return intrinsic(typers[len(signature.args) - 1])
+
+
+def _address(builder: Any, data: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+
+
+def _shuffle(builder: Any, first: Any, second: Any, pick: Callable[[int], int]) -> Any:
+    lanes = ir.Constant(ir.VectorType(_INT, WIDTH), [pick(lane) for lane in range(WIDTH)])
+    return builder.shuffle_vector(first, second, lanes)
+
+
+def _splat(builder: Any, number: Any) -> Any:
+    single = builder.insert_element(_VECTOR(ir.Undefined), number, _INT(0))
+    return _shuffle(builder, single, single, lambda lane: 0)
+
+
+def _store(builder: Any, data: Any, index: Any, value: Any) -> None:
+    builder.store(value, _address(builder, data, index), align=8)
+
+
+def _keep(builder: Any, value: Any, floor: Any) -> Any:
+    signature = ir.FunctionType(_VECTOR, [_VECTOR])
+    absolute = cgutils.get_or_insert_function(builder.module, signature, f"llvm.fabs.v{WIDTH}f64")
+    small = builder.fcmp_ordered("<", builder.call(absolute, [value]), floor)
+    return builder.select(small, _VECTOR([0.0] * WIDTH), value)
+
+
+_FUSE = ("contract",)  # a multiplication and an addition may become one instruction
+_number, _index = types.float64, types.intp
+_binary = _vector(_vector, _vector)
+
+load = _instruction(
+    _vector(_doubles, _index), lambda b, data, i: b.load(_address(b, data, i), align=8)
+)
+store = _instruction(types.void(_doubles, _index, _vector), _store)
+splat = _instruction(_vector(_number), _splat)
+add = _instruction(_binary, lambda b, u, v: b.fadd(u, v, flags=_FUSE))
+multiply = _instruction(_binary, lambda b, u, v: b.fmul(u, v, flags=_FUSE))
+# u·v + w
+multiply_add = _instruction(
+    _vector(_vector, _vector, _vector),
+    lambda b, u, v, w: b.fadd(b.fmul(u, v, flags=_FUSE), w, flags=_FUSE),
+)
+# (even, odd, even, odd, …)
+alternate = _instruction(
+    _vector(_number, _number),
+    lambda b, even, odd: _shuffle(b, _splat(b, even), _splat(b, odd), lambda n: n % 2 * WIDTH),
+)
+# The real and imaginary parts of each complex number, exchanged.
+swap = _instruction(_vector(_vector), lambda b, v: _shuffle(b, v, v, lambda n: n ^ 1))
+# Zero in each lane where |value| < floor.
+keep = _instruction(_binary, _keep)
