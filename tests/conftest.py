@@ -21,3 +21,5 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+collect_ignore_glob = ["*.ipynb"]  # sample notebooks are data for tests, not tests for nbval
