@@ -1,0 +1,105 @@
+"""Comparing an answer with the truth, and naming the usual mistakes when they differ."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .answers import Array, Hint, numbers
+
+
+def require(condition: Any, hint: str) -> None:
+    """Fail with `hint` unless `condition` holds. Write `error < limit`, so that NaN fails."""
+    if not condition:
+        raise Hint(hint)
+
+
+def matches(
+    got: Any, want: Any, tol: float = 1e-9, *, atol: float = 0, phase: bool = False
+) -> bool:
+    """Whether max|got − want| ≤ tol·max|want| + atol; with `phase`, after the best global phase."""
+    got, want = np.asarray(got), np.asarray(want)
+    if got.shape != want.shape or not np.isfinite(want).all():
+        return False
+    if phase:
+        got = got * np.exp(1j * np.angle(np.vdot(got, want)))
+    return bool(np.abs(got - want).max(initial=0) <= tol * np.abs(want).max(initial=0) + atol)
+
+
+def expect(
+    got: Any,
+    want: Any,
+    what: str,
+    tol: float = 1e-9,
+    *,
+    atol: float = 0,
+    phase: bool = False,
+    mistakes: Mapping[str, Any] | None = None,
+    factors: Mapping[str, complex] | None = None,
+    otherwise: str = "",
+) -> None:
+    """Fail with the most specific hint unless `got` matches `want`, a number or an array.
+
+    `what` opens the hint's sentence. `mistakes` maps a hint to the value that its mistake gives.
+    `factors` names the task's constants, such as {"Δx": dx}, so that a lost power is recognised.
+    `otherwise` is the advice when no mistake fits.
+    """
+    want = np.asarray(want)
+    got = numbers(got, what, want.shape)
+    if matches(got, want, tol, atol=atol, phase=phase):
+        return
+    for hint, value in (mistakes or {}).items():
+        if matches(got, value, tol, atol=atol, phase=phase):
+            raise Hint(hint)
+    for fault, value in _usual_mistakes(want, factors or {}):
+        if matches(got, value, tol, atol=atol, phase=phase):
+            raise Hint(f"{what} {fault}")
+    fault = _described(got, want, tol * np.abs(want).max() + atol, phase)
+    raise Hint(f"{what} {fault} {otherwise}".strip())
+
+
+def _usual_mistakes(want: Array, factors: Mapping[str, complex]) -> Iterator[tuple[str, Array]]:
+    """What each common slip would turn `want` into."""
+    yield ("is zero everywhere." if want.ndim else "is zero."), 0 * want
+    yield "has the wrong sign.", -want
+    if np.iscomplexobj(want):
+        yield "has lost its imaginary part. Is it stored in a real array?", want.real
+        yield "is the complex conjugate of the right one. Check the sign of i.", want.conj()
+        for unit in (1j, -1j):
+            yield "is off by a factor of i.", unit * want
+    for name, factor in {**factors, "2": 2}.items():
+        powers = {name: 1} if name == "2" else {name: 1, f"({name})²": 2, f"√({name})": 0.5}
+        for label, power in powers.items():
+            for sign in (1, -1):
+                if factor != 0:
+                    scaled = want * complex(factor) ** (sign * power)
+                    yield f"is off by a factor of {label}. Is one lost, or one too many?", scaled
+    if want.ndim == 1:
+        yield "is in reverse order.", want[::-1]
+    if want.ndim == 2:
+        yield "is transposed: its two indices are swapped.", want.T
+
+
+def _described(got: Array, want: Array, allowed: float, phase: bool) -> str:
+    """How `got` differs, when no single slip explains it."""
+    if want.size == 1:  # no size of the error here: that would give the number away
+        if phase or np.iscomplexobj(want) or np.iscomplexobj(got):
+            return "is not right."
+        return "is too large." if got > want else "is too small."
+    if phase:
+        got = got * np.exp(1j * np.angle(np.vdot(got, want)))
+    wrong = np.abs(got - want) > allowed
+    if want.ndim == 1 and want.size >= 8:
+        edge = want.size // 4
+        if not wrong[edge:-edge].any() and (wrong[0] or wrong[-1]):
+            return "is right in the middle but wrong at the edge. Check the first and last indices."
+        for shifted in (got[1:] - want[:-1], got[:-1] - want[1:]):
+            if np.abs(shifted).max() <= allowed:
+                return "is shifted by one place. Is an index off by one?"
+    if not want.any():
+        return f"should vanish, but reaches {np.abs(got).max():.2g}."
+    ratio = np.vdot(want, got) / np.vdot(want, want)
+    if np.abs(got - ratio * want).max() <= allowed * abs(ratio):
+        size = f"{ratio.real:.4g}" if abs(ratio.imag) < 1e-9 * abs(ratio) else f"({ratio:.3g})"
+        return f"has the right shape, but is {size} times what it should be."
+    return f"is off by {np.abs(got - want).max() / np.abs(want).max():.2g} of its largest value."

@@ -1,0 +1,180 @@
+"""What must hold for every homework set. HOMEWORK_SETS=03 in the environment picks one."""
+
+import itertools
+import re
+
+import numpy as np
+import pytest
+from homework_cases import harness
+
+from tdse_edu.course.homework.answers import Function
+from tdse_edu.course.homework.generate import is_current
+from tdse_edu.course.homework.notebooks import FORMAT, TEXT_STUB, cell_name, has_role, set_files
+from tdse_edu.course.homework.tasks import FAILED, PASSED, UNFORESEEN, Verdict, load, set_numbers
+
+
+def over_tasks(pairs):
+    ids = [f"set{name[:2]}-{task.name}" for name, task in pairs]
+    return pytest.mark.parametrize(("name", "task"), pairs, ids=ids)
+
+
+every_set = pytest.mark.parametrize("name", harness.SETS, ids=lambda name: f"set{name[:2]}")
+every_coded_task = over_tasks(harness.coded_tasks())
+every_personal_task = over_tasks([pair for pair in harness.coded_tasks() if pair[1].choices])
+
+
+def test_solutions_exercises_and_checks_pair_up():
+    solutions = list(set_files(harness.ROOT / "solutions"))
+    assert list(set_files(harness.ROOT / "exercises")) == solutions
+    assert [name[:2] for name in solutions] == set_numbers()
+
+
+@every_set
+def test_solution_earns_full_marks(name):
+    hw = harness.solved(name)["hw"]
+    assert hw._verdicts == {key: Verdict(PASSED) for key, task in load(name).items() if task.check}
+
+
+@every_set
+def test_solution_is_stored_with_its_passes(name):
+    """nbval compares these outputs with a real kernel's."""
+    cells = {cell_name(cell): cell for cell in harness.read("solutions", name).cells}
+    for task in load(name).values():
+        if task.check:
+            assert cells[task.name].outputs[0].data["text/plain"] == task.summary(Verdict(PASSED))
+    outputs = [output for cell in cells.values() for output in cell.get("outputs", [])]
+    assert not [out for out in outputs if out.output_type == "error" or out.get("name") == "stderr"]
+
+
+@every_set
+def test_untouched_exercise_runs_and_scores_zero(name):
+    cells = harness.read("exercises", name).cells
+    printed = harness.run(cells, {})
+    sources = {cell_name(cell): cell.source for cell in cells}
+    for task in load(name).values():
+        if task.check:
+            assert f"Task {task.number}, {task.title}: not attempted" in printed
+        else:
+            assert sources[task.name] == TEXT_STUB
+    assert "Checked tasks: 0 of" in printed
+
+
+@every_set
+def test_exercise_is_up_to_date(name):
+    solution = harness.ROOT / "solutions" / f"{name}.ipynb"
+    assert is_current(solution, harness.ROOT / "exercises"), "run: tdse-edu exercises"
+
+
+@every_set
+def test_exercise_gives_nothing_away(name):
+    cells = harness.read("exercises", name).cells
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+    text = "\n".join(cell.source for cell in cells)
+    assert not re.search("(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)", text)
+    checks = (harness.ROOT / f"tdse_edu/course/homework/sets/set{name[:2]}.py").read_text("utf-8")
+    solution = "\n".join(cell.source for cell in harness.read("solutions", name).cells)
+    secrets = re.findall(r"BEGIN (?:SOLUTION|HIDDEN|MARK).*\n((?:.*\n)*?).*END [SHM]", solution)
+    assert secrets
+    for secret in secrets:
+        if len(squeezed := "".join(secret.split())) > 30:
+            assert squeezed not in "".join(text.split())
+            assert squeezed not in "".join(checks.split())
+
+
+@every_set
+def test_tasks_state_points_hints_and_worked_answers(name):
+    notebook, tasks = harness.read("solutions", name), load(name)
+    assert notebook.metadata.tdse_edu == {"homework": name, "format": FORMAT}
+    assert 3 <= len(tasks) <= 5
+    assert any(task.choices for task in tasks.values())
+    assert all(cell_name(cell) for cell in notebook.cells)
+    assert [cell_name(cell) for cell in notebook.cells if has_role(cell, "grade")] == list(tasks)
+    cells = {cell_name(cell): cell for cell in notebook.cells}
+    for key, task in tasks.items():
+        statement = cells[f"{key}_task"].source
+        assert statement.startswith(f"## Task {task.number}. {task.title} ({task.points} point")
+        assert cells[key].metadata.nbgrader.points == task.points
+        assert cells[f"{key}_hints"].source.count("<details>") >= 2
+        guide = cells[f"{key}_worked" if task.check else key].source
+        assert "BEGIN MARK SCHEME" in guide
+        if task.check:
+            assert f'hw.check("{key}")' in cells[key].source
+            assert "BEGIN SOLUTION" in cells[f"{key}_answer"].source
+        else:
+            assert "Marking guide" in guide
+
+
+@every_coded_task
+def test_typical_answers_get_the_fitting_verdict(name, task):
+    cases = [case for case in harness.cases_module(name).CASES if case.task == task.name]
+    assert len({case.hint for case in cases} - {None}) >= 2, "list two different wrong answers"
+    assert any(case.hint is None for case in cases), "list a differently written right answer"
+    problems = []
+    for n, case in enumerate(cases, 1):
+        assert case.answers and case.hint != "" and set(case.answers) <= set(task.answers)
+        verdict = harness.judge(name, task, case.answers)
+        state = PASSED if case.hint is None else FAILED
+        if verdict.state != state or (case.hint or "") not in verdict.hint:
+            problems.append(f"case {n} should give {case.hint or PASSED!r}, but gives {verdict}")
+    assert not problems, "\n".join(problems)
+
+
+@every_set
+def test_cases_name_real_tasks(name):
+    assert {case.task for case in harness.cases_module(name).CASES} <= set(load(name))
+
+
+def filled(value, fill):
+    """Something shaped like `value` that holds only `fill`."""
+    if isinstance(value, tuple):
+        return tuple(filled(part, fill) for part in value)
+    if hasattr(value, "__next__"):
+        return (filled(part, fill) for part in value)
+    if callable(value):
+        return lambda *args, **kwargs: filled(value(*args, **kwargs), fill)
+    try:
+        return np.full(np.shape(value), fill)
+    except ValueError:
+        return [filled(part, fill) for part in value]
+
+
+def lazy_answers(answer, kind):
+    """Zeros and NaN, bare and in the right shape; and functions that return an argument."""
+    for fill in (0.0, np.nan):
+        yield f"{fill} in the right shape", filled(answer, fill)
+        yield f"{fill}", (lambda *args, fill=fill, **kwargs: fill) if kind is Function else fill
+    if kind is Function:
+        for n in range(answer.__code__.co_argcount):
+            yield f"argument {n}", lambda *args, n=n, **kwargs: [*args, *kwargs.values(), 0][n]
+
+
+@every_coded_task
+def test_input_zeros_and_nan_never_pass(name, task):
+    problems = []
+    for key, kind in task.answers.items():
+        for label, answer in lazy_answers(harness.solved(name)[key], kind):
+            verdict = harness.judge(name, task, {key: answer})
+            if verdict.state != FAILED or UNFORESEEN in verdict.hint:
+                problems.append(f"{key} giving {label}: {verdict}")
+    assert not problems, "\n".join(problems)
+
+
+@every_personal_task
+def test_every_id_can_solve_it_and_copied_numbers_fail(name, task):
+    values = [key for key, kind in task.answers.items() if kind is not Function]
+    assert values, "a personal task asks for at least one number"
+    students = harness.generated_students(name, task)
+    work = []
+    for mine in students + harness.extremes(task):
+        work.append(harness.solved_for(name, task, mine))
+        assert task.judge(work[-1], mine) == Verdict(PASSED), mine
+    pairs = list(itertools.pairwise(range(len(students))))
+    accepted = [
+        (students[source], students[copier])
+        for source, copier in pairs
+        if task.judge(
+            {**work[copier], **{key: work[source][key] for key in values}}, students[copier]
+        ).state
+        != FAILED
+    ]
+    assert len(accepted) <= len(pairs) // 15, accepted
