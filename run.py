@@ -1,12 +1,12 @@
 """Set up the course in .venv, then open it or test it. Needs only Python 3.11 or later.
 
-  python3 run.py                  open JupyterLab at lesson 00 (takes --no-browser, --port N)
-  python3 run.py test             run every check
-  python3 run.py test ARGUMENTS   run pytest alone, as in: test tests/solver -k order
-  python3 run.py COMMAND ...      run a tdse-edu command: present, book, check, grade, init, lab
+python3 run.py                  open JupyterLab at lesson 00 (takes --no-browser, --port N)
+python3 run.py test             run every check
+python3 run.py test ARGUMENTS   run pytest alone, as in: test tests/solver -k order
+python3 run.py COMMAND ...      run a tdse-edu command: present, book, check, grade, init, lab
 
-  --newest   install the newest versions, not those pinned in constraints.txt
-  --here     install nothing, and use the Python that is running (a conda environment, say)
+--newest   install the newest versions, not those pinned in constraints.txt
+--here     install nothing, and use the Python that is running (a conda environment, say)
 """
 
 from __future__ import annotations
@@ -28,7 +28,8 @@ PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 STAMP = VENV / "installed.json"  # written last, so it vouches for a finished install
 STAMP_VERSION = 1
 OLDEST_PYTHON = (3, 11)
-EXTRA_FOR = {"test": "test", "present": "present", "book": "book", "grade": "teacher"}
+EXTRA_FOR = {"test": "test", "present": "present", "book": "book"}
+EXTRA_FOR |= {"grade": "teacher", "exercises": "teacher"}
 TESTED = ("tests", "notebooks", "solutions")
 
 
@@ -121,9 +122,12 @@ def environment(python: str) -> dict[str, str]:
 
 def checks(arguments: list[str]) -> dict[str, list[str]]:
     """Each check's name, and the module and arguments that run it."""
-    named_paths = any((ROOT / word.partition("::")[0]).exists() for word in arguments)
-    # A notebook's cells share a kernel, so each file stays with one worker.
-    pytest = ["pytest", "--nbval", "--nbval-current-env", "--numprocesses=auto", "--dist=loadfile"]
+    values = {after for before, after in zip(arguments, arguments[1:]) if before in ("-k", "-m")}
+    named_paths = any((ROOT / word.partition("::")[0]).exists() for word in {*arguments} - values)
+    pytest = ["pytest", "--nbval", "--nbval-current-env", "--numprocesses=auto", "--maxprocesses=8"]
+    # A notebook's cells share a kernel, so each file stays with one worker. In the order of their
+    # names the long browser tests start first.
+    pytest += ["--dist=loadfile", "--no-loadscope-reorder"]
     pytest += ["-ra", *arguments, *(() if named_paths else TESTED)]
     if arguments:
         return {"pytest": pytest}
@@ -137,8 +141,7 @@ def checks(arguments: list[str]) -> dict[str, list[str]]:
 
 def test(python: str, arguments: list[str]) -> int:
     """Run all the checks, even after one fails, and sum them up."""
-    one_thread = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-    variables = {"PYTEST_XDIST_AUTO_NUM_WORKERS": str(cores()), **environment(python), **one_thread}
+    variables = {"PYTEST_XDIST_AUTO_NUM_WORKERS": str(cores()), **environment(python)}
     summary, failed = [], False
     for name, command in checks(arguments).items():
         say(" ".join(command))

@@ -1,13 +1,7 @@
-"""Settings for every test: one thread, no screen, and the same examples on every run."""
+"""Settings for every test: no screen, and the same examples on every run."""
 
-import os
-
-# These are read at import, so they are set before NumPy and matplotlib load. Kernels inherit them.
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[variable] = "1"
-
-import matplotlib  # noqa: E402
-from hypothesis import HealthCheck, settings  # noqa: E402
+import matplotlib
+from hypothesis import HealthCheck, settings
 
 # Not through MPLBACKEND: the kernels that tests start must keep their inline backend.
 matplotlib.use("Agg")

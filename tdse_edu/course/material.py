@@ -1,6 +1,8 @@
 """Where the lessons, the homework and the manual are: in a checkout, or inside the wheel."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 from tdse_edu.solver import validate
 from tdse_edu.solver.errors import InputError
@@ -22,3 +24,41 @@ def folder(name: str) -> Path:
             f"This installation has no {name} that you can read. Ask whoever installed it."
         ) from None
     return path
+
+
+def files(root: Path) -> list[Path]:
+    """Every file under `root`, less hidden ones and caches."""
+    return [
+        path
+        for path in sorted(root.rglob("*"))
+        if path.is_file()
+        and not any(part.startswith((".", "__")) for part in path.relative_to(root).parts)
+    ]
+
+
+def lessons(root: Path) -> list[Path]:
+    """The numbered notebooks in a folder, in order."""
+    return sorted(root.glob("[0-9][0-9]_*.ipynb"))
+
+
+def lesson(word: str, root: Path) -> Path:
+    """The notebook in `root` that `word` names: by number, by name, or by a part of its name."""
+    wanted = re.sub(r"[\s-]+", "_", word.strip().lower().removesuffix(".ipynb")).zfill(2)
+    paths = lessons(root)
+    found = [path for path in paths if wanted in (path.stem[:2], path.stem[3:], path.stem)]
+    found = found or [path for path in paths if wanted in path.stem[3:]]
+    if len(found) == 1 and word.strip():
+        return found[0]
+    problem = "names several lessons" if len(found) > 1 else "is not a lesson"
+    listed = ", ".join(path.stem for path in found or paths)
+    raise InputError(f"{word!r} {problem}. Choose from: {listed}.")
+
+
+def read(path: Path) -> Any:
+    """A notebook, as nbformat holds it."""
+    import nbformat
+
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
+        raise InputError(f"{path} is not a notebook, or is damaged. Use another copy.") from None

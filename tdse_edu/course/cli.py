@@ -1,0 +1,155 @@
+"""The `tdse-edu` command. Each command imports its machinery only when it runs."""
+
+import argparse
+import importlib.util
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .. import __version__
+from ..solver.errors import InputError
+from .grading import commands as grading
+from .homework import commands as homework
+
+JUPYTER_OPTION = re.compile(r"--[A-Z]\w*\.\w+=.*", re.DOTALL)
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line."""
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"tdse-edu: {message}. See: {self.prog} --help\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # ψ must not crash a console that lacks it
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    parser = _parser()
+    args, rest = parser.parse_known_args(argv)
+    unknown = [word for word in rest if not ("port" in args and JUPYTER_OPTION.fullmatch(word))]
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    if "run" not in args:
+        parser.print_help()
+        return 2
+    args.jupyter_options = rest
+    try:
+        return args.run(args) or 0
+    except InputError as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except KeyboardInterrupt:
+        return _fail("interrupted.", status=130)
+
+
+def _fail(message: str, status: int = 1) -> int:
+    print("tdse-edu:", *message.splitlines(), file=sys.stderr)
+    return status
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        prog="tdse-edu",
+        description="A course on solving the time-dependent Schrödinger equation.",
+        epilog="New here? Run: tdse-edu lab my-course",
+    )
+    parser.add_argument("-V", "--version", action="version", version=f"tdse-edu {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def add(name: str, run: Any, text: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=text, description=text)
+        command.set_defaults(run=run)
+        return command
+
+    init = add("init", _init, "copy the course to a folder, keeping any file that you changed")
+    lab = add("lab", _lab, "copy the course to a folder if needed, and open it in JupyterLab")
+    for command in (init, lab):
+        command.add_argument("folder", metavar="FOLDER", type=_path, help="your copy of the course")
+        command.add_argument("--teacher", action="store_true", help="include the solutions")
+    lab.add_argument("--hub", action="store_true", help="run as a student's server in JupyterHub")
+
+    present = add("present", _present, "show a lesson on a projector, one step at a time")
+    present.add_argument("lesson", metavar="LESSON", help="such as 08, oscillator, or a notebook")
+    present.add_argument("--dark", action="store_true", help="light type on a dark page")
+    for command in (lab, present):
+        command.add_argument("--no-browser", action="store_true", help="only print the address")
+        command.add_argument("--port", type=_port, metavar="N", help="default: a free one")
+        command.epilog = "Options of the form --Class.name=value are passed on to Jupyter."
+
+    book = add("book", _book, "build the course as a website that needs no kernel or network")
+    book.add_argument("folder", metavar="FOLDER", type=_path, help="where to write the site")
+    book.add_argument("--lessons", nargs="+", metavar="LESSON", help="only these, such as 00 04")
+    book.add_argument("--source", type=_path, metavar="COURSE", help="use your copy of the course")
+
+    grading.add_commands(commands)
+    homework.add_commands(commands)
+    return parser
+
+
+def _path(text: str) -> Path:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("the name is empty")
+    return Path(os.path.expanduser(text)).resolve()
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to 65535")
+    return int(text)
+
+
+def _need(command: str, packages: dict[str, str]) -> None:
+    """Refuse to go on without these modules, given with the packages that hold them."""
+    missing = [name for module, name in packages.items() if not importlib.util.find_spec(module)]
+    if missing:
+        raise InputError(
+            f"`{command}` needs more packages. Run: python -m pip install {' '.join(missing)}"
+        )
+
+
+def _server_options(args: argparse.Namespace, application: str) -> list[str]:
+    options = ["--no-browser"] if args.no_browser else []
+    if args.port:
+        options.append(f"--{application}.port={args.port}")
+    return options + args.jupyter_options
+
+
+def _init(args: argparse.Namespace) -> None:
+    from . import workspace
+
+    print(workspace.fill(args.folder, args.teacher))
+
+
+def _lab(args: argparse.Namespace) -> None:
+    from . import lab
+
+    if args.hub:
+        _need("lab --hub", {"jupyterhub": "jupyterhub"})
+    launch = lab.launch_in_hub if args.hub else lab.launch
+    launch(args.folder, args.teacher, _server_options(args, "ServerApp"))
+
+
+def _present(args: argparse.Namespace) -> None:
+    _need("present", {"voila": "voila"})
+    from . import present
+
+    present.launch(args.lesson, args.dark, _server_options(args, "Voila"))
+
+
+def _book(args: argparse.Namespace) -> None:
+    mathjax = "sphinx-mathjax-offline"
+    _need("book", {"myst_nb": "myst-nb", "furo": "furo", mathjax: mathjax})
+    from .book.build import build
+
+    print(f"The book is ready: {build(args.folder, args.source, args.lessons).as_uri()}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

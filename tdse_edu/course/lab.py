@@ -1,0 +1,77 @@
+"""JupyterLab on a copy of the course, for one person or as a student's server in JupyterHub."""
+
+import os
+import sqlite3
+import sys
+import tempfile
+from pathlib import Path
+from urllib.parse import quote
+
+from nbformat.sign import NotebookNotary
+
+from . import material, workspace
+
+SETTINGS = Path(__file__).with_name("jupyter")
+
+
+def launch(folder: Path, teacher: bool, options: list[str]) -> None:
+    """Fill `folder`, and serve it until Ctrl-C."""
+    defaults = _prepare(folder, teacher)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in a container
+        defaults.append("--allow-root")
+    from jupyterlab.labapp import LabApp
+
+    LabApp.launch_instance(argv=[*defaults, *options])
+
+
+def launch_in_hub(folder: Path, teacher: bool, options: list[str]) -> None:
+    """The same on a machine that others share: files and kernels are the owner's alone."""
+    os.umask(0o077)
+    defaults = _prepare(folder, teacher)
+    folder.chmod(0o700)
+    from jupyterhub.singleuser import main
+
+    # Anyone on the machine can listen to a kernel's TCP port, but not to a socket in this folder.
+    with tempfile.TemporaryDirectory(prefix="tdse-") as sockets:
+        os.environ["JUPYTER_RUNTIME_DIR"] = sockets
+        sys.argv[1:] = [*defaults, "--KernelManager.transport=ipc", *options]
+        main()
+
+
+def use_this_environment() -> None:
+    """Have Jupyter, its kernels and its terminals prefer this Python to any other."""
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    search_first("PATH", Path(sys.executable).parent)
+
+
+def search_first(variable: str, folder: Path) -> None:
+    """Put a folder at the head of a search path."""
+    os.environ[variable] = os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
+
+
+def trust(folder: Path) -> None:
+    """Trust the notebooks that are exactly as the course has them, so their outputs show."""
+    notary = NotebookNotary()
+    for name in ("notebooks", "exercises"):
+        for original in material.lessons(material.folder(name)):
+            copy = folder / name / original.name
+            if copy.is_file() and copy.read_bytes() == original.read_bytes():
+                notary.sign(material.read(copy))
+    notary.store.close()
+
+
+def _prepare(folder: Path, teacher: bool) -> list[str]:
+    """Fill the folder and choose Jupyter's settings. Returns the options for its server."""
+    print(workspace.fill(folder, teacher))
+    use_this_environment()
+    search_first("JUPYTER_CONFIG_PATH", SETTINGS / "everyone")
+    if not teacher:
+        search_first("JUPYTER_CONFIG_PATH", SETTINGS / "students")
+    try:
+        trust(folder)
+    except (OSError, ValueError, sqlite3.Error) as error:
+        print(f"Some lessons will open untrusted: {error}", file=sys.stderr)
+    os.chdir(folder)
+    first = material.lessons(material.folder("notebooks"))[0]
+    start = f"/lab/tree/notebooks/{quote(first.name)}"
+    return [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url={start}"]
