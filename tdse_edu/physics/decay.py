@@ -4,8 +4,9 @@ Units are ħ = 2m = 1, so E = k². The wall is at x = 0, and the barrier is
 `potentials.decay_barrier(strength, w, a)`, or strength·δ(x − a) when w = 0.
 """
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ from numpy.typing import ArrayLike
 
 from ..solver.errors import InputError, TooCostlyError
 from ..solver.validate import integer, positive, real, shown
-from .potentials import decay_barrier
 
 MAX_TABLE = 2e7  # scattering states × points, which bounds the memory at about half a gigabyte
 
@@ -63,11 +63,13 @@ class LeakyWell:
         else:
             from scipy.integrate import solve_ivp
 
-            V, count = decay_barrier(self.strength, self.w, self.a), len(k)
+            # Written out, as a `Formula` costs too much on one number at a time.
+            height, count, energy = self.strength / (self.w * math.sqrt(math.pi)), len(k), k**2
+            V = lambda s: height * math.exp(-(((s - self.a) / self.w) ** 2))
             within = (x > start) & (x < end)
             stops, index = np.unique(np.append(x[within], end), return_inverse=True)
             y = solve_ivp(
-                lambda s, y: np.concatenate([y[count:], (V(s) - k**2) * y[:count]]),
+                lambda s, y: np.concatenate([y[count:], (V(s) - energy) * y[:count]]),
                 (start, end),
                 np.concatenate([value, slope]),
                 "DOP853",
@@ -82,18 +84,7 @@ class LeakyWell:
 
     def resonances(self, count: int = 2) -> np.ndarray:
         """The first complex energies E − iΓ/2. The probability in each decays as exp(−Γt)."""
-        from scipy.optimize import newton
-        from scipy.special import lambertw
-
-        # For the δ barrier, f = 0 reads λ exp(2ika) = λ − 2ik, which Lambert's W solves.
-        branch = -np.arange(1, integer("count", count, 1, 10) + 1)
-        scaled = min(self.strength * self.a, 500)  # a starting value only, so keep exp finite
-        k = (scaled - lambertw(scaled * np.exp(scaled), branch)) / (2j * self.a)
-        for w in np.linspace(0, self.w, 1 + int(np.ceil(20 * self.w / self.a))):
-            well = LeakyWell(self.strength, w, self.a)  # follow each zero as the barrier widens
-            jost = lambda k, well=well: well._regular(np.atleast_1d(k), np.empty(0))[1][0]
-            k = np.array([newton(jost, z, x1=z + 1e-3, tol=1e-9) for z in k])
-        return k**2
+        return _poles(self, integer("count", count, 1, 10)) ** 2
 
     @cached_property
     def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -142,3 +133,27 @@ class LeakyWell:
         psi = self.psi(nodes, t, n)
         S1, S2 = (abs(psi @ (weights * box_state(m, self.a)(nodes))) ** 2 for m in (1, 2))
         return Probabilities(abs(psi) ** 2 @ weights, S1, S2)
+
+
+@lru_cache(maxsize=256)
+def _poles(well: LeakyWell, count: int) -> np.ndarray:
+    """The first zeros k of Jost's function: the δ barrier's, followed as the barrier widens."""
+    from scipy.special import lambertw
+
+    # For the δ barrier, f = 0 reads λ exp(2ika) = λ − 2ik, which Lambert's W solves.
+    scaled = min(well.strength * well.a, 500)  # a starting value only, so keep exp finite
+    k = (scaled - lambertw(scaled * np.exp(scaled), -np.arange(1, count + 1))) / (2j * well.a)
+    stages = math.ceil(max(10, 4 * count) * well.w / well.a)
+    for w in np.linspace(0, well.w, 1 + stages):
+        for _ in range(30):  # Newton's method, on all the zeros at once
+            f, beside = np.split(replace(well, w=w)._regular(np.r_[k, k + 1e-6], np.empty(0))[1], 2)
+            change = 1e-6 * f / (beside - f)
+            k = k - change / np.maximum(1, 2 * well.a * abs(change))  # never leap to a neighbour
+            if abs(change).max() * well.a < (1e-5 if w == well.w else 0.1):
+                break
+        else:
+            raise InputError(
+                f"Resonance {abs(change).argmax() + 1} of {well} is too broad to find. "
+                "Ask for fewer, or pass a narrower or stronger barrier."
+            )
+    return k

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..solver.errors import InputError
 from ..solver.validate import shown
-from .formula_words import CONSTANTS, FUNCTIONS, Token, tokenize, unreadable
+from .formula_words import CONSTANTS, FUNCTIONS, Token, plain, tokenize, unreadable
 
 MAX_LENGTH = 2000
 MAX_NESTING = 30
@@ -310,10 +310,10 @@ def parse(
         problem = f"it is longer than {MAX_LENGTH} characters; pass a Python function or a table"
         raise unreadable(text, MAX_LENGTH, problem)
     constants = constants or {}
-    head = _HEAD.match(text)
+    head = _HEAD.match(plain(text))
     start = head.end() if head and (head["name"] or "").lower() not in variables else 0
     known = CONSTANTS | {name.lower(): value for name, value in constants.items()}
-    parser = _Parser(text, start, variables, known)
+    parser = _Parser(plain(text), start, variables, known)
     term = parser.expression()
     parser.expect("end")
     return Formula(text, tuple(variables), tuple(constants.items()), term.program)

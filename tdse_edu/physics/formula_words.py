@@ -15,6 +15,10 @@ def _sech(x: Any) -> Any:
     return 1 / np.cosh(x)
 
 
+def _cot(x: Any) -> Any:
+    return 1 / np.tan(x)
+
+
 def _step(x: Any, at_zero: Any = 0.5) -> Any:
     return np.heaviside(x, at_zero)
 
@@ -45,6 +49,9 @@ FUNCTIONS: dict[str, tuple[Callable[..., Any], Collection[int]]] = {
     **dict.fromkeys(("max", "maximum"), (np.maximum, [2])),
     **dict.fromkeys(("pow", "power"), (np.power, [2])),
     **dict.fromkeys(("atan2", "arctan2"), (np.arctan2, [2])),
+    "absolute": (np.abs, [1]),
+    "cbrt": (np.cbrt, [1]),
+    "cot": (_cot, [1]),
     "ln": (np.log, [1]),
     "sgn": (np.sign, [1]),
     "sech": (_sech, [1]),
@@ -59,20 +66,21 @@ KEYWORDS = ("if", "else", "and", "or")
 
 _SPELLINGS = {
     **dict.fromkeys("−–—‐‑", "-"),
-    **dict.fromkeys("×·⋅∙∗•", "*"),
+    **dict.fromkeys((*"×·⋅∙∗•", r"\cdot", r"\times"), "*"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys(("**", ".^", "ˆ"), "^"),
     **dict.fromkeys(("&", "&&"), "and"),
     **{"≤": "<=", "≥": ">=", "≠": "!=", "∣": "|", ".*": "*", "./": "/"},
 }
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_WRAPPING = " \t\r\n$`'\"‘’“”"
 _GREEK = str.maketrans({"π": "pi", "θ": "theta"})
 _TOKEN = re.compile(
-    r"(?P<space>[\s\u200b\ufeff]+)"
+    r"(?P<space>[\s\u200b\ufeff]+|\\(?:left|right|,))"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?(?:j(?![a-z]))?|[½⅓⅔¼¾])"
     r"|(?P<superscript>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
-    r"|(?:(?:np|numpy|c?math)\.|\\)?(?P<word>[A-Za-z_Α-ωħ][A-Za-z0-9_Α-ωħ₀-₉]*)"
-    r"|(?P<symbol>\*\*|\.[*/^]|&&|[<>=!]=|.)",
+    r"|(?:(?:np|numpy|c?math)\.|\\(?!cdot|times))?(?P<word>[A-Za-z_Α-ωħ][A-Za-z0-9_Α-ωħ₀-₉]*)"
+    r"|(?P<symbol>\\cdot|\\times|\*\*|\.[*/^]|&&|[<>=!]=|.)",
     re.DOTALL,
 )
 _SYMBOLS = {*"+-*/%^()[]{}|,<>√", "<=", ">=", "==", "!=", "and"}
@@ -92,6 +100,18 @@ class Token(NamedTuple):
     value: Any
     start: int
     end: int
+
+
+def plain(text: str) -> str:
+    """`text` without what copying adds, and of the same length, so that errors point right.
+
+    Italic and full-width characters become plain ones. Quotes, TeX's dollars, a spreadsheet's
+    leading = and a closing semicolon become spaces.
+    """
+    styled = lambda c: unicodedata.decomposition(c).startswith(("<font>", "<wide>"))
+    text = "".join(unicodedata.normalize("NFKC", c)[0] if styled(c) else c for c in text)
+    start = len(text) - len(text.lstrip(_WRAPPING + "="))
+    return (" " * start + text[start:].rstrip(_WRAPPING + ";")).ljust(len(text))
 
 
 def unreadable(text: str, place: int, problem: str) -> InputError:

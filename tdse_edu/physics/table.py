@@ -19,8 +19,9 @@ MAX_BYTES = 20_000_000
 
 _SEPARATORS = ("\t", ";", "|", " ", ",")
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A)|%|//|```)")  # but #DIV/0! is a spoilt cell
-_NUMBER = re.compile(r"[-+]?\.?[0-9][0-9.,' ]*(?<!,)(?:[eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?\.?[0-9][0-9.,' ]*(?<!,)(?:[eEdD][-+]?[0-9]+)?")  # D is Fortran's
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_ONE_NAME = re.compile(r"[xVU](?: ?[(\[][^,]*)?", re.IGNORECASE)
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~"))}
 
@@ -70,9 +71,9 @@ def from_table(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path = {shown(path)} is not a file name. Pass one, like 'well.csv'.")
     try:
-        header, rows = _find_rows(_read_lines(Path(path)))
+        header, rows, separator = _find_rows(_read_lines(Path(path)))
         rows = _select(header, rows, columns)
-        mark = decimal or _decimal_mark(rows)
+        mark = decimal or _decimal_mark(rows, separator)
         x, V = np.array([[_number(cell, mark, row.line) for cell in row.cells] for row in rows]).T
         return Table(*_ordered(x, V, [row.line for row in rows], interpolation), interpolation)
     except InputError as error:
@@ -115,8 +116,8 @@ def _is_data(cells: list[str], separator: str) -> bool:
     return _count_numbers(cells) >= (max(2, len(cells) - 1) if separator == " " else 2)
 
 
-def _find_rows(lines: list[str]) -> tuple[list[str], list[_Row]]:
-    """The header's cells, if there is one, and the rows of data."""
+def _find_rows(lines: list[str]) -> tuple[list[str], list[_Row], str]:
+    """The header's cells, if there is one, the rows of data, and their separator."""
     kept = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"')]
     # The first separator wins a tie, so that "1,5;2" is split at the semicolon.
     sample = [line for _, line in kept[:: len(kept) // 200 + 1] if not _COMMENT.match(line)]
@@ -138,7 +139,15 @@ def _find_rows(lines: list[str]) -> tuple[list[str], list[_Row]]:
         rows.insert(0, doubtful)
     if len(rows) < 2:
         raise InputError("it has fewer than two rows with two numbers. Give x and V on each line.")
-    return header, rows
+    # Under a one-word header, the row 0,5 is more likely one number than two.
+    above = [line for number, line in kept if number < rows[0].line][-1:]
+    is_whole = all(re.fullmatch(r"-?[0-9]+,[0-9]+", ",".join(row.cells)) for row in rows)
+    if separator == "," and is_whole and above and re.fullmatch(_ONE_NAME, above[0].strip()):
+        raise InputError(
+            f"the header {shown(above[0])} names one column, so line {rows[0].line} may be one "
+            "number with a decimal comma. Give x and V on each line, and name both."
+        )
+    return header, rows, separator
 
 
 def _select(
@@ -177,7 +186,7 @@ def _select(
     ]
 
 
-def _decimal_mark(rows: list[_Row]) -> str:
+def _decimal_mark(rows: list[_Row], separator: str) -> str:
     """The mark that the numbers themselves prove. 1,250 alone proves nothing."""
     proofs: dict[str, str] = {}
     doubts: dict[str, str] = {}
@@ -191,6 +200,8 @@ def _decimal_mark(rows: list[_Row]) -> str:
         raise InputError(f"it has both {proofs['.']} and {proofs[',']}. Use one decimal mark.")
     # A script that prints three decimals gives every number a point; grouping would not.
     all_pointed = all("." in row.cells[0] and "." in row.cells[1] for row in rows)
+    if separator == ",":  # where points group thousands, commas do not separate cells
+        doubts.pop(".", None)
     if doubts and not proofs and not all_pointed:
         raise InputError(
             f"the mark in {next(iter(doubts.values()))} may set off decimals or thousands. "
@@ -203,9 +214,9 @@ def _number(cell: str, mark: str, line: int) -> float:
     group = "[,' ]" if mark == "." else "[.' ]"
     whole = rf"[0-9]*|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
     if _NUMBER.fullmatch(cell) and re.fullmatch(
-        rf"[-+]?(?:{whole})(?:[{mark}][0-9]*)?(?:[eE].*)?", cell
+        rf"[-+]?(?:{whole})(?:[{mark}][0-9]*)?(?:[eEdD].*)?", cell
     ):
-        value = float(re.sub(group, "", cell).replace(",", "."))
+        value = float(re.sub(group, "", cell).replace(",", ".").lower().replace("d", "e"))
         if math.isfinite(value):
             return value
     found = shown(cell) if cell else "an empty cell"

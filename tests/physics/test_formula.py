@@ -16,6 +16,10 @@ seeded = settings(derandomize=True, deadline=None, max_examples=300, database=No
 READINGS = [
     (x**2 / 2, ["x^2/2", "0.5*x**2", "0.5x²", "½x²", "1/2 x^2", "V(x) = .5 x^2", "x.^2./2"]),
     (x**2 / 2, ["V=5e-1·x·x", "lambda x: x*x/2", "(1/2)(x)(x)", "y = x²\u00a0÷ 2", "pow(x, 2)/2"]),
+    (
+        x**2 / 2,
+        ["$x^2/2$", "'x^2/2'", "V = x^2/2;", "=x^2/2", "𝑥²/２", r"0.5\cdot\left(x\right)^2"],
+    ),
     (sin(x), ["Sin(X)", "SIN(x)", "math.sin(x)", r"\sin(x)", "Sin[x]"]),
     (exp(-(x**2)), ["np.exp(-x**2)", "e^-x^2", "e^{−x²}", "E^(-x^2)", "ψ₀(x, t=0) = exp(-x²)"]),
     (-x, ["−x", "–x", "-+x", "0-x", "i*i*x"]),

@@ -41,6 +41,8 @@ def read(tmp_path_factory):
         "-1 ,2.5\n0.5 , 1250\n",
         "| x | V |\n|---|---|\n| -1 | 2.5 |\n| 0.5 | 1250 |\n",
         "－１,２.５\n0.5,1250\n",
+        "-1.0D+00 2.5D+00\n5.0d-1 1.25D3\n",
+        "-1,2.500\n0.5,1250\n",
         "-1.000,2.500\n0.500,1250.000\n",
         "x\tV\r\n-1\t2,5\r\n0,5\t1250\r\n".encode("utf-16"),
         "Länge in µm;Höhe\n-1;2,5\n0,5;1250\n".encode("cp1252"),
@@ -57,6 +59,7 @@ def test_every_form_gives_the_same_points(read, content):
         ("", "fewer than two rows"),
         ("x\n1\n2\n3\n", "fewer than two rows"),
         ("x,V\n0,5,1,25\n1,5,2,75\n", "decimal marks and separators"),
+        ("V (eV)\n0,5\n1,5\n2,25\n", "names one column"),
         ("0,1,2\n1,2,3\n", r"columns=\(0, 1\)"),
         ("1;1,250\n2;2,500\n", "decimals or thousands"),
         ("0,5;1\n1.5;2\n", "one decimal mark"),
@@ -79,6 +82,7 @@ def test_a_doubtful_file_is_refused_with_its_cause(read, content, cause):
 def test_options_settle_the_doubt(read):
     assert read("1;1,250\n2;2,500\n", decimal=",").V.tolist() == [1.25, 2.5]
     assert read("1;1,250\n2;2,500\n", decimal=".").V.tolist() == [1250, 2500]
+    assert read("0,1.125\n1,4\n").V.tolist() == [1.125, 4]
     assert read("a,b,c\n0,1,2\n1,2,3\n", columns=("b", 2)).V.tolist() == [2, 3]
     with pytest.raises(InputError, match="'d' is unknown"):
         read("a,b,c\n0,1,2\n1,2,3\n", columns=("a", "d"))

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from tdse_edu import Grid, Hamiltonian, InputError, Units, evolve, packet
+
+
+def test_an_electron_in_a_nanometre_box_has_the_textbook_energy():
+    u = Units()
+    H = Hamiltonian(Grid(0, 1, J=40, boundary="wall"), hbar=u.hbar, mass=u.electron_mass)
+    assert H.eigenstates(1)[0][0] == pytest.approx(0.376030, abs=1e-6)
+
+
+@pytest.mark.parametrize("u", [Units(), Units.atomic(), Units("angstrom", "meV", "ps")])
+def test_an_electron_of_one_electronvolt_moves_at_593_km_per_second_in_any_system(u):
+    nm = u.from_unit(1, "nm")
+    H = Hamiltonian(Grid(-10 * nm, 15 * nm, J=300), hbar=u.hbar, mass=u.electron_mass)
+    psi0 = packet(alpha=1 / nm, k=u.wavenumber(u.from_unit(1, "eV")))
+    run = evolve(H, psi0, t=u.from_unit(5, "fs"), frames=2)
+    assert u.to_unit(run.mean_x[-1], "m") / 5e-15 == pytest.approx(593_097, rel=1e-5)
+
+
+def test_atomic_and_nuclear_units():
+    atomic, nuclear = Units.atomic(), Units("fm", "MeV", "s")
+    assert (atomic.hbar, atomic.electron_mass) == pytest.approx((1, 1))
+    np.testing.assert_allclose(atomic.to_unit([1, -0.5], "eV"), [27.211386, -13.605693])
+    assert nuclear.hbar**2 / (2 * nuclear.from_unit(1, "m_p")) == pytest.approx(20.7498, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Units(length="eV"),
+        lambda: Units().from_unit(1, "mev"),
+        lambda: Units().to_unit("1", "eV"),
+        lambda: Units().wavenumber(-1),
+    ],
+)
+def test_bad_arguments(call):
+    with pytest.raises(InputError):
+        call()
