@@ -161,7 +161,7 @@ def cores() -> int:
 
 def hand_over(python: str, arguments: list[str]) -> int:
     """Become `tdse-edu ARGUMENTS`, so that Ctrl-C goes to it alone."""
-    command = [python, "-m", "tdse_edu.course.cli", *arguments]
+    command = [python, "-P", "-m", "tdse_edu.course.cli", *arguments]
     if os.name != "nt":
         os.execve(python, command, environment(python))
     signal.signal(signal.SIGINT, lambda *_: None)

@@ -1,0 +1,64 @@
+"""JupyterHub for one class on one Linux machine. See docs/classroom.md.
+
+install.sh replaces this file on an upgrade. Put your own settings in local.py beside it.
+"""
+
+import os
+import stat
+import sys
+from pathlib import Path
+
+from tdse_edu.course import material
+from tdse_edu.solver.errors import InputError
+
+c = get_config()  # noqa: F821
+HERE = Path(__file__).resolve().parent
+SCRIPTS = Path(sys.executable).parent
+MEMORY_PER_PROCESS = 4 * 2**30  # a runaway array raises MemoryError, and the class carries on
+
+
+def listed(path: Path) -> set[str]:
+    """One account name on a line. Anything after # is a comment."""
+    lines = path.read_text(encoding="utf-8-sig").splitlines() if path.exists() else []
+    return {line.partition("#")[0].strip() for line in lines} - {""}
+
+
+def refuse_open_solutions(spawner: object) -> None:
+    """A plain `pip install` of the course would bring its solutions back."""
+    try:
+        solutions = material.folder("solutions")
+    except InputError:
+        return
+    if solutions.stat().st_mode & (stat.S_IXGRP | stat.S_IXOTH):
+        raise RuntimeError(f"Students could read {solutions}. Run deploy/install.sh again.")
+
+
+# Who gets in: system accounts, by their passwords, and only while students.txt lists them.
+c.JupyterHub.authenticator_class = "pam"
+c.Authenticator.allowed_users = listed(HERE / "students.txt")
+c.Authenticator.allow_all = False
+c.Authenticator.allow_existing_users = False
+c.JupyterHub.cookie_max_age_days = 1
+
+# Loopback only. Passwords need HTTPS, so a web server goes in front.
+c.JupyterHub.bind_url = "http://127.0.0.1:8000"
+c.ConfigurableHTTPProxy.command = [
+    str(HERE.parent / "proxy/node_modules/.bin/configurable-http-proxy")
+]
+
+# Each student's server runs under their account, on their own copy of the course.
+c.Spawner.pre_spawn_hook = refuse_open_solutions
+c.Spawner.cmd = ["prlimit", f"--data={MEMORY_PER_PROCESS}"]
+c.Spawner.cmd += [str(SCRIPTS / "tdse-edu"), "lab", "--hub", "~/tdse-edu"]
+c.Spawner.args = [
+    "--MappingKernelManager.cull_idle_timeout=3600",
+    "--ServerApp.shutdown_no_activity_timeout=3600",
+]
+c.Spawner.http_timeout = 180  # a whole class logs in at once
+c.Spawner.environment = {
+    "PATH": os.pathsep.join([str(SCRIPTS), "/usr/local/bin", "/usr/bin", "/bin"]),
+    **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")},
+}
+
+if (HERE / "local.py").exists():
+    load_subconfig(str(HERE / "local.py"))  # noqa: F821

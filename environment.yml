@@ -1,0 +1,23 @@
+# From this folder:  conda env create -f environment.yml  (or mamba, or micromamba)
+# Then:              conda activate tdse-edu && python run.py --here
+name: tdse-edu
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - anywidget>=0.9
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib-base>=3.9
+  - mpmath>=1.3
+  - nbval>=0.11
+  - numba>=0.61
+  - numpy>=2
+  - psutil>=5.9
+  - scipy>=1.14
+  - tqdm>=4.66
+  - pip
+  - pip:
+      # The course itself, with what grading, slides, the book and the tests need.
+      - -e .[test]

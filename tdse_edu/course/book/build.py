@@ -1,0 +1,105 @@
+"""Run the lessons, stage them with the homework and the manual, and have Sphinx make the site."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from tqdm import tqdm
+
+from ...solver.errors import InputError
+from .. import lab, material
+from . import pages
+
+SKELETON = Path(__file__).with_name("skeleton")
+MARK = Path("_static/tdse-book.css")  # tells a folder that holds an earlier book
+CELL_SECONDS = 900
+MOST_KERNELS = 4
+
+
+def build(folder: Path, source: Path | None = None, lessons: list[str] | None = None) -> Path:
+    """Write the site to `folder`, and return its first page. A failed build writes nothing."""
+    _check_target(folder)
+    origins = {name: _origin(source, name) for name in ("notebooks", "exercises", "docs")}
+    every = material.lessons(origins["notebooks"])
+    chosen = {material.lesson(word, origins["notebooks"]) for word in lessons or []} or {*every}
+    if not chosen:
+        raise InputError(
+            f"{source} has no lessons in notebooks/. Make a copy: tdse-edu init FOLDER"
+        )
+    names = {path.name for path in chosen}
+
+    with tempfile.TemporaryDirectory(prefix="tdse-book-") as scratch:
+        stage, site = Path(scratch, "stage").resolve(), Path(scratch, "site")
+        shutil.copytree(SKELETON, stage, ignore=shutil.ignore_patterns("__pycache__"))
+        for name, origin in origins.items():
+            for path in material.files(origin):
+                if path.suffix != ".ipynb" or path.name in names:
+                    copy = stage / name / path.relative_to(origin)
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(path, copy)
+        pages.prepare(stage, _run_all(material.lessons(stage / "notebooks")))
+        _sphinx(stage, site)
+        shutil.copytree(site, folder, dirs_exist_ok=True)
+    return folder / "index.html"
+
+
+def _origin(source: Path | None, name: str) -> Path:
+    return source / name if source else material.folder(name)
+
+
+def _check_target(folder: Path) -> None:
+    if folder.is_file() or (material.files(folder) and not (folder / MARK).exists()):
+        raise InputError(f"{folder} holds other things than a book. Name a new or empty folder.")
+    nearest = next(path for path in (folder, *folder.parents) if path.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"Cannot write in {nearest}. Name a folder of your own.")
+
+
+def _run_all(paths: list[Path]) -> dict[Path, Any]:
+    lab.use_this_environment()
+    pool = ThreadPoolExecutor(min(MOST_KERNELS, os.cpu_count() or 1))
+    try:
+        done = tqdm(pool.map(_run, paths), "Running the lessons", len(paths), unit="lesson")
+        return dict(zip(paths, list(done)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run(path: Path) -> Any:
+    """The lesson with new outputs, in which players and explorers are self-contained HTML."""
+    client = NotebookClient(
+        material.read(path),
+        kernel_name="python3",
+        timeout=CELL_SECONDS,
+        store_widget_state=False,
+        resources={"metadata": {"path": path.parent}},
+    )
+    threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+    settings = {**os.environ, **threads, "TDSE_EDU_STATIC": "1", "TQDM_DISABLE": "1"}
+    try:
+        return client.execute(env=settings, stderr=subprocess.DEVNULL)
+    except CellExecutionError as error:
+        cause = f"{error.ename}: {error.evalue}"
+    except CellTimeoutError:
+        cause = f"a cell took over {CELL_SECONDS} s"
+    except DeadKernelError:
+        cause = "its kernel died"
+    raise InputError(f"{path.name} failed ({cause}). Mend it, or leave it out with --lessons.")
+
+
+def _sphinx(stage: Path, site: Path) -> None:
+    print("Writing the pages", file=sys.stderr)
+    command = [sys.executable, "-m", "sphinx", "--quiet", "--no-color", "--builder=html"]
+    command += [f"--doctree-dir={site}-cache", str(stage), str(site)]
+    variables = {**os.environ, "PYTHONIOENCODING": "utf-8"}
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", env=variables)
+    print(result.stderr.replace(f"{stage}{os.sep}", ""), end="", file=sys.stderr)
+    if result.returncode:
+        raise InputError("Sphinx could not write the pages, for the reason above.")

@@ -1,0 +1,170 @@
+// Show a lesson one step at a time. A step is a paragraph, a list item, a cell's code or its output.
+// Steps pile up until a heading or a full screen starts a new slide; one too large is shrunk.
+(() => {
+  const byId = (id) => document.getElementById(id);
+  const screen = byId("rendered_cells");
+  const content = screen.firstElementChild;
+  const SMALLEST = 0.6; // below this a step scrolls instead
+  let steps = [], current = 0, first = 0, zoom = 1, showCode = true, fitted = 0;
+
+  const isHeading = (step) => step.element.matches("h1, h2, h3");
+  const isCode = (step) => step.element.matches(".jp-InputArea-editor");
+  const hide = (element, hidden) => element.classList.toggle("slide-hidden", hidden);
+  const setScale = (name, value) => document.body.style.setProperty(`--slide-${name}`, value);
+
+  // Each step is {element, opens}. A folded answer takes two: its question, then opening it.
+  function collect() {
+    const found = [];
+    const add = (element, opens = false) => found.push({ element, opens });
+    for (const cell of content.querySelectorAll(".jp-Cell")) {
+      for (const block of cell.querySelectorAll(".jp-RenderedMarkdown:not(.celltag_plumbing) > *")) {
+        if (block.matches("ul, ol")) [...block.children].forEach((item) => add(item));
+        else if (block.matches("hr, style, script")) hide(block, true);
+        else add(block);
+        if (block.matches("details")) add(block, true);
+      }
+      const code = cell.querySelector(".jp-InputArea-editor");
+      if (code && showCode && !cell.matches(".celltag_plumbing") && code.textContent.trim()) add(code);
+      else if (code) hide(code, true);
+      cell.querySelectorAll(".jp-Cell-outputArea > .jp-OutputArea-child").forEach((output) => add(output));
+    }
+    return found;
+  }
+
+  function reveal(from, to) {
+    const shown = steps.slice(from, to + 1);
+    const elements = new Set(shown.map((step) => step.element));
+    for (const { element, opens } of steps) {
+      hide(element, !elements.has(element));
+      if (opens) element.open = shown.some((step) => step.opens && step.element === element);
+    }
+    for (const list of content.querySelectorAll(".jp-RenderedMarkdown > :is(ul, ol)")) {
+      hide(list, ![...list.children].some((item) => elements.has(item)));
+    }
+  }
+
+  const overflows = () =>
+    content.offsetHeight > screen.clientHeight || screen.scrollWidth > screen.clientWidth + 1;
+
+  // Pictures give way first, down to `squeeze` of their height; then the type, down to `shrink`.
+  function fits(from, to, squeeze, shrink) {
+    reveal(from, to);
+    setScale("squeeze", 1);
+    setScale("shrink", 1);
+    for (let s = 0.95; overflows() && s > squeeze - 0.01; s -= 0.05) setScale("squeeze", s);
+    for (let s = 0.95; overflows() && s > shrink - 0.01; s -= 0.05) setScale("shrink", s);
+    return !overflows();
+  }
+
+  // Where the slide that holds the current step starts.
+  function paginate() {
+    let start = Math.max(0, steps.slice(0, current + 1).findLastIndex(isHeading));
+    while (start > 0 && isHeading(steps[start - 1])) start--;
+    for (let i = start + 1; i <= current; i++) {
+      if (fits(start, i, 0.8, 1)) continue;
+      // An answer keeps its question, and an equation the words that lead to it, if there is room.
+      const company = steps[i].opens ? 2 : steps[i].element.querySelector("mjx-container[display]") ? 1 : 0;
+      start = i - company > start && fits(i - company, i, 0.8, 1) ? i - company : i;
+    }
+    return start;
+  }
+
+  // Make the slide fit as it is now: an explorer grows when it has something to explain.
+  function fit() {
+    while (first < current && !fits(first, current, 0.7, 1)) first++;
+    if (first === current) fits(first, current, 0.6, SMALLEST);
+    fitted = content.offsetHeight;
+  }
+
+  function go(index) {
+    current = Math.max(0, Math.min(steps.length - 1, index));
+    first = paginate();
+    fit();
+    screen.scrollTop = 0;
+    const heading = steps.slice(0, first).findLast(isHeading);
+    byId("slide-section").textContent =
+      heading && !isHeading(steps[first]) ? heading.element.textContent.replace("¶", "") : "";
+    byId("slide-count").textContent = `${current + 1} / ${steps.length}`;
+    setScale("done", `${(100 * (current + 1)) / steps.length}%`);
+    history.replaceState(null, "", `#${current + 1}`); // a reload comes back here
+    for (const { element } of steps) {
+      if (element.matches(".slide-hidden")) element.querySelector(".tdse-play[aria-label=Pause]")?.click();
+    }
+  }
+
+  function toggleCode() {
+    const place = steps.slice(0, current + 1).findLast((step) => !isCode(step));
+    showCode = !showCode;
+    steps = collect();
+    go(steps.findIndex((step) => step.element === place?.element && step.opens === place.opens));
+  }
+
+  function resizeType(factor) {
+    setScale("zoom", (zoom = Math.min(2, Math.max(0.5, zoom * factor))));
+    go(current);
+  }
+
+  const next = () => go(current + 1), back = () => go(current - 1);
+  const nextSection = () => steps.findIndex((step, i) => i > current && isHeading(step));
+  const keys = {
+    ArrowRight: next, ArrowDown: next, " ": next, PageDown: next,
+    ArrowLeft: back, ArrowUp: back, PageUp: back,
+    Home: () => go(0),
+    End: () => go(Infinity),
+    "]": () => go(nextSection() < 0 ? Infinity : nextSection()),
+    "[": () => go(steps.slice(0, current).findLastIndex(isHeading)),
+    p: () => [...content.querySelectorAll(".tdse-play")].findLast((b) => b.offsetParent)?.click(),
+    c: toggleCode,
+    "+": () => resizeType(1.1), "=": () => resizeType(1.1), "-": () => resizeType(1 / 1.1),
+    f: () => (document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen()),
+    "?": () => (byId("slide-keys").open ? byId("slide-keys").close() : byId("slide-keys").showModal()),
+  };
+
+  // A focused control keeps its keys, except Page Up and Page Down, which a remote control sends.
+  function onKey(event) {
+    const altGraph = event.getModifierState("AltGraph"); // as [ is typed on many keyboards
+    if (!altGraph && (event.ctrlKey || event.metaKey || (event.altKey && event.key.length > 1))) return;
+    if (event.key === "Escape") return document.activeElement.blur();
+    const action = keys[event.key.length === 1 ? event.key.toLowerCase() : event.key];
+    const typing = event.target.matches("textarea, select, input:not([type=range], [type=checkbox])");
+    const inControl = event.target.closest(".jupyter-widgets, .tdse-player");
+    const forControl = typing || (inControl && /^(Arrow|Home|End| )/.test(event.key));
+    if (!action || (forControl && !event.key.startsWith("Page"))) return;
+    event.preventDefault();
+    event.stopPropagation();
+    action();
+  }
+
+  function start() {
+    for (const list of content.querySelectorAll("ol")) {
+      [...list.children].forEach((item, i) => (item.value = list.start + i)); // hidden items count
+    }
+    for (const link of content.querySelectorAll("a[href]")) {
+      if (/^https?:/.test(link.getAttribute("href"))) link.target = "_blank";
+      else link.removeAttribute("href"); // leaving the page would end the lesson's kernel
+    }
+    steps = collect();
+    if (!steps.length) return;
+    addEventListener("keydown", onKey, true);
+    addEventListener("resize", () => go(current));
+    const buttons = { back, next, help: keys["?"] };
+    for (const name in buttons) byId(`slide-${name}`).onclick = buttons[name];
+    content.addEventListener("click", (event) => {
+      const folded = event.target.closest("summary")?.parentElement;
+      const index = steps.findIndex((step) => step.opens && step.element === folded);
+      if (index < 0) return;
+      event.preventDefault();
+      go(folded.open ? index - 1 : index);
+    });
+    const refit = () => content.offsetHeight !== fitted && fit();
+    new ResizeObserver(() => requestAnimationFrame(refit)).observe(content);
+    go((parseInt(location.hash.slice(1)) || 1) - 1);
+  }
+
+  // Voilà uncovers the cells once they have run.
+  const waiting = setInterval(() => {
+    if (screen.style.display === "none") return;
+    clearInterval(waiting);
+    start();
+  }, 50);
+})();

@@ -1,0 +1,49 @@
+"""A lesson on the projector. Voilà runs it, and the template tdse-slides shows it in steps."""
+
+import contextlib
+import shutil
+import tempfile
+from pathlib import Path
+
+from ..solver.errors import InputError
+from . import lab, material
+
+
+def launch(lesson: str, dark: bool, options: list[str]) -> None:
+    """Serve the lesson until Ctrl-C. Each load of the page runs it afresh, in its own kernel."""
+    with contextlib.ExitStack() as stack:
+        path = find(lesson)
+        if path.is_relative_to(Path(__file__).resolve().parents[1]):
+            # What the lesson saves must not land in the installed package.
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tdse-")))
+            path = shutil.copytree(path.parent, scratch / "notebooks") / path.name
+        lab.use_this_environment()
+        lab.search_first("JUPYTER_PATH", lab.SETTINGS)
+        from voila.app import Voila
+
+        defaults = [
+            "--token",
+            "--template=tdse-slides",
+            f"--theme={'dark' if dark else 'light'}",
+            "--strip_sources=False",
+            # Warnings are part of the lessons, and one failed cell must not end a lecture.
+            "--show_tracebacks=True",
+            "--VoilaExecutor.allow_errors=True",
+        ]
+        print(f"Presenting {path.name}. Press ? in the browser for the keys, Ctrl-C here to stop.")
+        Voila.launch_instance(argv=[str(path), *defaults, *options])
+
+
+def find(lesson: str) -> Path:
+    """A notebook by its path; else the lesson in the copy of the course here; else the course's."""
+    path = Path(lesson)
+    if not path.is_file():
+        if path.name != lesson:
+            raise InputError(f"There is no file {lesson}. Give a notebook, or a number such as 08.")
+        copies = [folder for folder in (Path("notebooks"), Path()) if material.lessons(folder)]
+        try:
+            path = material.lesson(lesson, copies[0])
+        except (IndexError, InputError):
+            path = material.lesson(lesson, material.folder("notebooks"))
+    material.read(path)
+    return path.resolve()

@@ -1,0 +1,104 @@
+"""`tdse-edu init`, and the trust that `lab` gives to what it copied."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from nbformat.sign import NotebookNotary
+from toy_course import SECRET, write_course, write_notebook
+
+from tdse_edu.course import lab, material, workspace
+from tdse_edu.solver.errors import InputError
+
+LESSON = "notebooks/01_free_packet.ipynb"
+
+
+@pytest.fixture
+def course(tmp_path, monkeypatch):
+    root = write_course(tmp_path / "course").resolve()
+    monkeypatch.setattr(material, "_PACKAGED", root)
+    return root
+
+
+@pytest.fixture
+def copy(course, tmp_path):
+    folder = tmp_path / "Zoë Müller" / "mécanique 2"
+    workspace.fill(folder)
+    return folder
+
+
+def test_only_a_teacher_gets_the_solutions(course, copy):
+    assert (copy / LESSON).read_bytes() == (course / LESSON).read_bytes()
+    assert sorted(path.name for path in copy.glob("[!.]*")) == ["docs", "exercises", "notebooks"]
+    assert not any(SECRET.encode() in path.read_bytes() for path in material.files(copy))
+    assert workspace.fill(copy, teacher=True).added == ["solutions/01_free_packet.ipynb"]
+
+
+def test_a_second_run_adds_what_is_new_or_deleted(course, copy):
+    assert "nothing to add" in str(workspace.fill(copy))
+    write_notebook(course / "notebooks/02_new.ipynb", "# New")
+    write_notebook(course / "notebooks/.ipynb_checkpoints/02_new-checkpoint.ipynb", "# New")
+    (copy / LESSON).unlink()
+    assert workspace.fill(copy).added == [LESSON, "notebooks/02_new.ipynb"]
+
+
+def test_an_untouched_file_follows_the_course(course, copy):
+    write_notebook(course / LESSON, "# Mended")
+    assert workspace.fill(copy).updated == [LESSON]
+    assert (copy / LESSON).read_bytes() == (course / LESSON).read_bytes()
+
+
+def test_a_changed_file_is_kept_and_named_when_the_course_has_a_newer_one(course, copy):
+    (copy / LESSON).write_bytes(b"my work")
+    assert workspace.fill(copy).outdated == []
+    write_notebook(course / LESSON, "# Mended")
+    for _ in range(2):
+        assert f"Kept your {LESSON}" in str(workspace.fill(copy))
+        assert (copy / LESSON).read_bytes() == b"my work"
+
+
+@pytest.mark.parametrize("record", [b"", b"[]", b'{"version": 1, "files": 3}', b"\xff\x00"])
+def test_a_damaged_record_overwrites_nothing(course, copy, record):
+    (copy / workspace.RECORD).write_bytes(record)
+    (copy / LESSON).write_bytes(b"my work")
+    assert workspace.fill(copy).outdated == [LESSON]
+    assert (copy / LESSON).read_bytes() == b"my work"
+
+
+def test_a_record_of_version_1_is_read_and_a_later_one_refused(copy):
+    shutil.copy(Path(__file__).parents[1] / "samples/workspace_v1.json", copy / workspace.RECORD)
+    (copy / "docs/api.md").write_bytes(b"# API, as it was\n")
+    assert workspace.fill(copy).updated == ["docs/api.md"]
+    (copy / workspace.RECORD).write_bytes(b'{"version": 2, "files": {}}')
+    with pytest.raises(InputError, match="newer tdse-edu"):
+        workspace.fill(copy)
+
+
+def test_the_course_is_not_copied_into_itself(course):
+    before = sorted(course.rglob("*"))
+    workspace.fill(course)
+    with pytest.raises(InputError, match="inside the course"):
+        workspace.fill(course / "notebooks/mine")
+    assert sorted(course.rglob("*")) == before
+
+
+def test_only_the_notebooks_of_the_course_are_trusted(copy, tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
+    monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path / "jupyter"))
+    write_notebook(copy / LESSON, "# From a stranger")
+    lab.trust(copy)
+    notary = NotebookNotary()
+    trusted = [notary.check_signature(material.read(p)) for p in material.lessons(copy / "notebooks")]
+    notary.store.close()
+    assert trusted == [True, False]
+
+
+@pytest.mark.parametrize("word", ["1", "01", "free", "Free packet", "01_free_packet.ipynb"])
+def test_a_lesson_is_found_as_people_name_it(course, word):
+    assert material.lesson(word, course / "notebooks") == course / LESSON
+
+
+@pytest.mark.parametrize(("word", "problem"), [("7", "not a"), (" ", "not a"), ("re", "several")])
+def test_an_unclear_lesson_lists_the_choices(course, word, problem):
+    with pytest.raises(InputError, match=f"{problem} lesson.*00_start_here"):
+        material.lesson(word, course / "notebooks")
