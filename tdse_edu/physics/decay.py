@@ -23,9 +23,35 @@ def _box_state(n: int, a: float, x: ArrayLike) -> np.ndarray:
     return np.where((x > 0) & (x < a), np.sqrt(2 / a) * np.sin(n * np.pi * x / a), 0.0)
 
 
-def box_state(n: int = 1, a: float = 1) -> Any:
-    """√(2/a) sin(nπx/a) on 0 < x < a, and 0 elsewhere, as a function of x."""
-    return partial(_box_state, integer("n", n, 1), positive("a", a))
+def _filtered_box_state(n: int, a: float, k_max: float, x: ArrayLike) -> np.ndarray:
+    """The state and its mirror image, convolved with a sinc under a Gaussian."""
+    from scipy.special import roots_legendre
+
+    x, cut, fade = np.asarray(x, dtype=float), 0.7 * k_max, 0.075 * k_max
+    points, weights = roots_legendre(40 + int(k_max * a))
+    near = abs(x) < a + 12 / fade
+    gap = x[near][:, None] - a * points
+    kernel = cut / np.pi * np.sinc(cut * gap / np.pi) * np.exp(-((fade * gap / 2) ** 2))
+    psi = np.zeros(x.shape)
+    psi[near] = kernel @ (np.sqrt(2 * a) * weights * np.sin(n * np.pi * points))
+    return psi
+
+
+def box_state(n: int = 1, a: float = 1, *, k_max: float | None = None) -> Any:
+    """√(2/a) sin(nπx/a) on 0 < x < a, and 0 elsewhere, as a function of x.
+
+    Its kink at x = a holds waves too short for any grid. With `k_max`, wave numbers fade out
+    between 0.4 and 1 times that value, and the norm is short of 1 by what they held.
+    """
+    n, a = integer("n", n, 1), positive("a", a)
+    if k_max is None:
+        return partial(_box_state, n, a)
+    if not 2.5 * n * np.pi / a <= real("k_max", k_max) <= 2000 / a:
+        raise InputError(
+            f"k_max = {k_max:g} does not suit this state. "
+            f"Pass one from {2.5 * n * np.pi / a:.3g} to {2000 / a:.3g}."
+        )
+    return partial(_filtered_box_state, n, a, k_max)
 
 
 class Probabilities(NamedTuple):

@@ -35,12 +35,16 @@ def test_the_expansion_matches_diagonalisation_in_a_large_box():
     grid = Grid(0, 24, J=600, boundary="wall")
     H = Hamiltonian(grid, potentials.decay_barrier(4, 0.2, a=2), mass=0.5)
     energies, states = np.linalg.eigh(H.matrix().toarray())
-    psi0 = box_state(2, a=2)(grid.x)
-    psi0[50] = -np.pi * grid.dx / 12  # cancels the Δx² error of sampling the kink
-    kept = np.exp(-((energies / 2000) ** 4))  # the grid's fastest waves move at wrong speeds
-    psi = states @ (kept * np.exp(-0.3j * energies) * (psi0 @ states))
+    psi = states @ (np.exp(-0.3j * energies) * (box_state(2, a=2, k_max=50)(grid.x) @ states))
     expanded = LeakyWell(4, 0.2, a=2).psi(grid.x[:150], 0.3, n=2)
-    np.testing.assert_allclose(expanded, psi[:150], atol=1e-5)
+    np.testing.assert_allclose(expanded, psi[:150], atol=1e-7)
+
+
+def test_the_filter_keeps_the_long_waves_and_drops_the_short_ones():
+    x, k = np.arange(0, 12, 0.01), np.array([1, 5, 11, 30, 45])
+    amplitudes = np.sin(np.outer(k, x)) @ box_state(1, a=1, k_max=30)(x) * 0.01
+    unfiltered = np.sqrt(2) * np.pi * np.sin(k) / (np.pi**2 - k**2)
+    np.testing.assert_allclose(amplitudes, unfiltered * (k < 12), atol=1e-9)
 
 
 def test_the_late_decay_is_the_threshold_law():
@@ -60,6 +64,7 @@ def test_the_late_decay_is_the_threshold_law():
         lambda: LeakyWell(1e4, w=0).probabilities(1),
         lambda: LeakyWell(0.5, w=0.5).resonances(3),
         lambda: box_state(0),
+        lambda: box_state(2, k_max=10),
     ],
 )
 def test_bad_or_costly_requests_are_refused(call):
