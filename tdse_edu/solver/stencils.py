@@ -44,6 +44,12 @@ def dispersion(r: int, theta: ArrayLike) -> Reals:
 
 
 @cache
+def largest_eigenvalue(r: int) -> float:
+    """The most that the stencil can make of (kΔx)²: 4 at r = 1, rising towards π²."""
+    return float(dispersion(r, np.pi))
+
+
+@cache
 def carried(r: int) -> float:
     """The largest kΔx at which a packet still moves at three quarters of its true speed."""
     theta, l = np.linspace(0.01, np.pi, 315), np.arange(r + 1)

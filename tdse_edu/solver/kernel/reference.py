@@ -23,6 +23,8 @@ class NumpyKernel:
         self.grids, self.r, self.V = H.grids, H.r, H.V
         self.couplings = [-(H.hbar**2) / (2 * H.mass * g.dx**2) * weights(H.r) for g in H.grids]
         self.interior = H.interior
+        # The time of one product, counted in multiply-adds of the compiled kernel.
+        self.work = self.slowdown * (H.V.size + self.overhead) * 4 * (H.r * H.ndim + 2)
         self._folds: list[tuple[Reals, Reals]] = []
 
     def with_potential(self, V: Reals) -> Self:

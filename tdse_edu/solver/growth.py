@@ -1,0 +1,75 @@
+"""How much one step amplifies a mode of energy E, as a function of b = EΔt/ħ."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from . import series
+from .arrays import Reals
+from .operators import Polynomial
+
+TOLERATED = 1e-9  # an overshoot of |polynomial| beyond 1 that still counts as stable
+ROUNDING = 1e-13
+FAR = 64  # every polynomial here is unstable at this b
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """A scheme is stable where |polynomial(b)| ≤ 1."""
+
+    polynomial: Polynomial
+    peaks: Reals  # the b > 0 at which the modulus may have a local maximum
+    three_level: bool
+    parts: int = 1  # the polynomial is applied this often, each time for that fraction of Δt
+
+    def modulus(self, b: ArrayLike) -> Reals:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.abs(self.polynomial(np.asarray(b) / self.parts))
+        return np.where(values < 1e300, values, 1e300)
+
+    def rate(self, low: float, high: float) -> float:
+        """ln |ξ| of the fastest-growing mode with b between `low` and `high`."""
+        low, high = max(low, -high, 0), max(-low, high)  # the modulus is even in b
+        worst = self.modulus([low, high]).max()
+        worst = self._at_peaks[(low < self.peaks) & (self.peaks < high)].max(initial=worst)
+        if worst < 1 + ROUNDING:
+            return 0
+        # ξ² + 2iaξ − 1 = 0 has the root |ξ| = |a| + √(a² − 1).
+        return math.acosh(worst) if self.three_level else self.parts * math.log(worst)
+
+    @cached_property
+    def _at_peaks(self) -> Reals:
+        return self.modulus(self.peaks)
+
+    @cached_property
+    def reach(self) -> float:
+        """The first b at which the modulus exceeds 1 + `TOLERATED`."""
+        b = np.union1d(self.peaks, np.linspace(0, FAR * self.parts, 4 * FAR))
+        first = np.argmax(self.modulus(b) > 1 + TOLERATED)
+        return brentq(lambda b: self.modulus(b) - 1 - TOLERATED, b[first - 1], b[first], xtol=1e-14)
+
+
+def _real_zeros(kind: str, degree: int) -> Reals:
+    zeros = series.zeros(kind, degree)
+    return zeros.real[(zeros.imag == 0) & (zeros.real > 0)]
+
+
+@cache
+def sine_growth(M: int) -> Growth:
+    # The derivative of a sine polynomial is a cosine polynomial, and the other way round.
+    return Growth(series.real_sine_polynomial(M), _real_zeros("cos", 2 * M), three_level=True)
+
+
+@cache
+def cosine_growth(L: int) -> Growth:
+    return Growth(series.cosine_polynomial(L), _real_zeros("sin", 2 * L - 2), three_level=True)
+
+
+@cache
+def taylor_growth(degree: int, parts: int = 1) -> Growth:
+    samples = parts * np.linspace(0, FAR, 16 * FAR)  # this modulus has no sharp peaks
+    return Growth(series.exponential_polynomial(degree), samples, three_level=False, parts=parts)

@@ -1,0 +1,67 @@
+"""Which energies a Hamiltonian has, and which of them a state holds."""
+
+import math
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.linalg import eigvalsh, eigvalsh_tridiagonal
+
+from .arrays import Wave
+from .hamiltonian import Hamiltonian
+from .stencils import largest_eigenvalue
+
+LARGEST_DENSE = 128  # points; up to here, all the eigenvalues cost less than Lanczos does
+LANCZOS_STEPS = 120
+LANCZOS_MARGIN = 2e-3  # of the spectrum's width: more than that many steps can fall short by
+
+_ranges: WeakKeyDictionary[Hamiltonian, tuple[float, float]] = WeakKeyDictionary()
+
+
+def energy_bounds(H: Hamiltonian) -> tuple[float, float]:
+    """An interval that holds every eigenvalue, at no cost: the kinetic energy's range plus V's."""
+    kinetic = sum(H.hbar**2 / (2 * H.mass * grid.dx**2) for grid in H.grids)
+    V = H.V[H.interior]
+    return float(V.min()), float(V.max()) + kinetic * largest_eigenvalue(H.r)
+
+
+def energy_range(H: Hamiltonian) -> tuple[float, float]:
+    """The lowest and highest eigenvalue, each moved outwards by at most 0.2% of their distance."""
+    if H not in _ranges:
+        low, high = energy_bounds(H)
+        if H.V.size <= LARGEST_DENSE:
+            inside = H.interior.ravel()
+            found, margin = eigvalsh(H.matrix().toarray()[inside][:, inside]), 1e-8
+        elif np.ptp(H.V) < 1e-3 * (high - low) and min(H.shape) > LARGEST_DENSE:
+            found, margin = np.array([low, high]), 0
+        else:
+            found, margin = _ritz_values(H, max(-low, high)), LANCZOS_MARGIN
+        slack = margin * (high - low)
+        _ranges[H] = max(low, float(found[0]) - slack), min(high, float(found[-1]) + slack)
+    return _ranges[H]
+
+
+def _ritz_values(H: Hamiltonian, scale: float) -> Wave:
+    """Lanczos's estimates of the eigenvalues. The two outermost converge first."""
+    vector = np.random.default_rng(0).standard_normal(H.shape) * H.interior
+    vector /= np.linalg.norm(vector)
+    previous, diagonal, beside = vector, [], [0.0]
+    for _ in range(LANCZOS_STEPS):
+        following = H.kernel.apply(vector) / scale - beside[-1] * previous
+        diagonal.append(np.vdot(vector, following))
+        following -= diagonal[-1] * vector
+        beside.append(math.sqrt(np.vdot(following, following)))
+        if beside[-1] < 1e-12:
+            break
+        previous, vector = vector, following / beside[-1]
+    return scale * eigvalsh_tridiagonal(diagonal, beside[1:-1])
+
+
+def typical_energies(H: Hamiltonian, psi: Wave, origin: float = 0) -> Iterator[float]:
+    """⟨(H − origin)²ᵖ⟩^(1/2p) for p = 1, 2, …: it rises towards the top of ψ's energies."""
+    psi, log_size, power = psi / np.linalg.norm(psi), 0.0, 0
+    while True:
+        psi, power = H.kernel.apply(psi) - origin * psi, power + 1
+        size = math.sqrt(np.vdot(psi, psi).real) or 1e-300
+        psi, log_size = psi / size, log_size + math.log(size)
+        yield math.exp(log_size / power)
