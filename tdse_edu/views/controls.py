@@ -1,0 +1,165 @@
+"""An explorer's controls: what each allows, and the ipywidget that shows it."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import ipywidgets
+
+from ..solver import validate
+from ..solver.errors import InputError
+from .text import number
+
+Settings = Mapping[str, Any]
+
+# The stops of a log slider in each decade: round numbers about 10% apart.
+STOPS = (10, 11, 12, 13, 14, 16, 18, 20, 22, 25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65, 70, 80, 90)
+
+
+@dataclass
+class Control:
+    """`hint` appears under the pointer. `when(settings)` says whether the control is on show."""
+
+    label: str
+    _: KW_ONLY
+    hint: str = ""
+    when: Callable[[Settings], bool] | None = None
+
+    def checked(self, name: str, value: Any) -> Any:
+        """`value` if the control can take it, or else an `InputError`."""
+        raise NotImplementedError
+
+    def extremes(self) -> Sequence[Any]:
+        """The values that tests try."""
+        raise NotImplementedError
+
+    def widget(self, value: Any) -> ipywidgets.ValueWidget:
+        raise NotImplementedError
+
+    def put(self, widget: ipywidgets.ValueWidget, value: Any) -> None:
+        widget.value = value
+
+    def _common(self) -> dict[str, Any]:
+        return {"description": self.label, "tooltip": self.hint or None}
+
+
+@dataclass
+class Slider(Control):
+    """A number from `low` to `high`. It is whole if those two and `step` are."""
+
+    low: float
+    high: float
+    step: float = 1
+
+    @property
+    def whole(self) -> bool:
+        return all(isinstance(each, int) for each in (self.low, self.high, self.step))
+
+    def checked(self, name: str, value: Any) -> float:
+        if self.whole:
+            return validate.integer(name, value, int(self.low), self.high)
+        value = float(f"{validate.real(name, value):.14g}")  # 0.3, not 0.30000000000000004
+        if not float(f"{self.low:.14g}") <= value <= float(f"{self.high:.14g}"):
+            raise InputError(
+                f"{name} = {value:g} is off the slider. "
+                f"Pass a number from {self.low:g} to {self.high:g}."
+            )
+        return value
+
+    def extremes(self) -> Sequence[float]:
+        return self.low, self.high
+
+    def widget(self, value: float) -> ipywidgets.ValueWidget:
+        span = {"value": value, "min": self.low, "max": self.high, "step": self.step}
+        if self.whole:
+            return ipywidgets.IntSlider(**span, **self._common())
+        decimals = len(f"{self.step:.6f}".rstrip("0").partition(".")[2])
+        return ipywidgets.FloatSlider(**span, readout_format=f".{decimals}f", **self._common())
+
+
+@dataclass
+class LogSlider(Slider):
+    """A positive number, in steps of about 10%."""
+
+    whole = False
+
+    def stops(self, value: float) -> list[tuple[str, float]]:
+        decades = range(math.floor(math.log10(self.low)) - 1, math.ceil(math.log10(self.high)))
+        ladder = (float(f"{stop}e{decade}") for decade in decades for stop in STOPS)
+        values = [*(each for each in ladder if self.low < each < self.high), *self.extremes()]
+        labelled = {number(each, 3): float(each) for each in (*values, value)}
+        return sorted(labelled.items(), key=lambda stop: stop[1])
+
+    def widget(self, value: float) -> ipywidgets.ValueWidget:
+        return ipywidgets.SelectionSlider(options=self.stops(value), value=value, **self._common())
+
+    def put(self, widget: ipywidgets.ValueWidget, value: float) -> None:
+        if value not in dict(widget.options).values():
+            widget.options = self.stops(value)
+        widget.value = value
+
+
+@dataclass
+class Choice(Control):
+    """One of a few values: a list of them, or a mapping from label to value."""
+
+    options: Sequence[Any] | Mapping[str, Any]
+
+    def extremes(self) -> Sequence[Any]:
+        return list(self.options.values() if isinstance(self.options, Mapping) else self.options)
+
+    def checked(self, name: str, value: Any) -> Any:
+        values = self.extremes()
+        if value not in values:
+            listed = ", ".join(map(repr, values))
+            raise InputError(f"{name} = {validate.shown(value)} is unknown. Pass one of {listed}.")
+        return values[values.index(value)]
+
+    def widget(self, value: Any) -> ipywidgets.ValueWidget:
+        options = list(zip(map(str, self.options), self.extremes()))
+        return ipywidgets.Dropdown(options=options, value=value, **self._common())
+
+
+@dataclass
+class Toggle(Control):
+    """On or off."""
+
+    def checked(self, name: str, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{name} = {validate.shown(value)} is no switch. Pass True or False.")
+        return value
+
+    def extremes(self) -> Sequence[bool]:
+        return False, True
+
+    def widget(self, value: bool) -> ipywidgets.ValueWidget:
+        return ipywidgets.Checkbox(value=value, indent=False, **self._common())
+
+
+@dataclass
+class Text(Control):
+    """A line of text, which takes effect on Enter."""
+
+    def checked(self, name: str, value: Any) -> str:
+        if not isinstance(value, str):
+            raise InputError(f"{name} = {validate.shown(value)} is not text. Put it in quotes.")
+        return value
+
+    def extremes(self) -> Sequence[str]:
+        return ()
+
+    def widget(self, value: str) -> ipywidgets.ValueWidget:
+        box = ipywidgets.Text(value=value, continuous_update=False, **self._common())
+        return box.add_class("tdse-wide")
+
+
+def numerics(
+    dt: tuple[float, float], M: tuple[int, int] = (0, 15), r: tuple[int, int] = (1, 20)
+) -> dict[str, Control]:
+    """The three sliders of the method, given their ranges. The stability limit joins them."""
+    return {
+        "M": Slider("M", *M, hint="The order in time is 2M + 2"),
+        "r": Slider("r", *r, hint="The order in space is 2r"),
+        "dt": LogSlider("Δt", *dt, hint="The time step"),
+    }

@@ -1,0 +1,124 @@
+"""An explorer: a pure function from settings to a `Result`, and the controls for its arguments."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..solver import stability, validate
+from ..solver.context import observe
+from ..solver.errors import InputError
+from ..solver.methods import METHODS
+from . import scene
+from .controls import Control, Settings
+from .layers import Encoded
+from .scene import Result
+from .text import named, number
+
+WORK_LIMIT = 1e11  # multiply-adds for one run: some twenty seconds, which any move cancels
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """Calling it calls its function. `explore` shows it."""
+
+    function: Callable[..., Result]
+    alt: str
+    controls: Mapping[str, Control]
+    presets: Mapping[str, Settings]
+    shell: type | None = None  # a subclass of Shell, for an explorer that needs more than controls
+
+    def __call__(self, **settings: Any) -> Result:
+        return self.function(**settings)
+
+    def settings(self, changes: Settings) -> dict[str, Any]:
+        """A value for every control: the function's defaults with these changes, checked."""
+        for name in changes:
+            validate.choice("The setting", name, self.controls)
+        arguments = inspect.signature(self.function).parameters
+        return {
+            name: control.checked(name, changes.get(name, arguments[name].default))
+            for name, control in self.controls.items()
+        }
+
+    def caption(self, settings: Settings) -> str:
+        """The controls on show and their values, as one line."""
+        return ",  ".join(
+            f"{control.label} = {number(value) if isinstance(value, float) else value}"
+            for name, control in self.controls.items()
+            if not isinstance(value := settings[name], tuple)
+            and (control.when is None or control.when(settings))
+        )
+
+    def scene(
+        self,
+        settings: Settings,
+        on_progress: Callable[[float], object] = lambda fraction: None,
+        **detail: int,
+    ) -> Encoded:
+        """Run the function, and encode its result with its warnings and its stability limit."""
+        caught: list[Warning] = []
+        with observe(on_progress, caught.append, WORK_LIMIT), np.errstate(all="ignore"):
+            result = self.function(**settings)
+            if not isinstance(result, Result):
+                result = Result(result)
+            on_progress(1)
+            limit = _limit(result) if "dt" in settings else None
+        warnings = [*result.warnings, *map(named, caught)]
+        encoded = scene.build(replace(result, warnings=warnings), self.alt, **detail)
+        dt = result.run.dt if result.run and result.limit is None else settings.get("dt", 0)
+        if limit is not None and dt > limit:
+            if encoded["blewUp"]:  # the solver's warnings are all symptoms of the one cause
+                encoded["notes"] = [note for note in encoded["notes"] if note[0] != "warning"]
+            encoded["notes"].insert(0, ["warning", _explanation(dt, limit, result)])
+        stable = limit is None or dt <= limit
+        return encoded | {"limit": limit, "stable": stable, "settings": dict(settings)}
+
+
+def explorer(
+    alt: str,
+    controls: Mapping[str, Control],
+    presets: Mapping[str, Settings] | None = None,
+    shell: type | None = None,
+) -> Callable[[Callable[..., Result]], Explorer]:
+    """Make a function an explorer. It returns a `Run` or a `Result`.
+
+    `alt` says in words what is shown. `controls` maps arguments to controls, which start at the
+    arguments' defaults. `presets` names a few changes of settings; the book shows those.
+    """
+
+    def decorate(function: Callable[..., Result]) -> Explorer:
+        arguments = inspect.signature(function).parameters
+        for name in controls:
+            if name not in arguments or arguments[name].default is inspect.Parameter.empty:
+                raise InputError(
+                    f"The control {name!r} has no value to start from. "
+                    f"Give the function an argument {name} with a default."
+                )
+        return Explorer(function, alt, controls, presets or {}, shell)
+
+    return decorate
+
+
+def _limit(result: Result) -> float | None:
+    """The largest stable Δt, if the method has one."""
+    run, limit = result.run, result.limit
+    if limit is None and run is not None and run.method in METHODS:
+        limit = stability.max_dt(run.H, run.M, run.method)
+    return float(limit) if limit is not None and np.isfinite(limit) else None
+
+
+def _explanation(dt: float, limit: float, result: Result) -> str:
+    if limit == 0:
+        return "No Δt is stable for this method: some modes grow at every step."
+    past = f"Δt = {number(dt, 3)} is past the stability limit, {stability.rounded_down(limit)}."
+    if result.run is not None and not result.run.blew_up:
+        return (
+            f"{past} Some of the grid's modes can now grow at every step; a longer run may blow up."
+        )
+    return (
+        f"{past} The grid's highest-energy modes, at first mere rounding noise, now grow at every "
+        "step until they swamp ψ. Drag Δt back below the limit."
+    )

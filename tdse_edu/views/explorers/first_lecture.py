@@ -1,0 +1,48 @@
+"""Lesson 00: the paper's oscillating, pulsating packet, for one period (ħ = m = 1)."""
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ..controls import numerics
+from ..explorer import explorer
+from ..panels import Line, Plot
+from ..scene import Result
+
+GRID = tdse.Grid(-40, 40, J=400)
+PERIOD = 10 * np.pi
+
+
+@explorer(
+    "A packet with four nodes swings and breathes in an oscillator. Beside it, its error grows.",
+    controls=numerics(dt=(0.002, 0.2)),
+    presets={
+        "The textbook scheme": {"M": 0, "r": 1, "dt": 0.01},
+        "A wide stencil": {"M": 5, "r": 20},
+        "Past the limit": {"dt": 0.04},
+        "Long steps, M = 15": {"M": 15, "dt": 0.08},
+    },
+)
+def first_lecture(M: int = 3, r: int = 10, dt: float = 0.025) -> Result:
+    exact = tdse.exact.paper_oscillator()
+    H = tdse.Hamiltonian(GRID, exact.V, r=r)
+    run = tdse.evolve(H, exact.psi0, t=PERIOD, dt=dt, M=M, frames=161, allow_unstable=True)
+    distance = np.linalg.norm(run.psi - exact(run.x, run.t[:, None]), axis=1) * H.dV**0.5
+    error = Plot(
+        Line(run.t, distance, color="orange", follow=True),
+        x="t",
+        y="error e₂",
+        xlim=(0, PERIOD),
+        ylim=(1e-14, 3),
+        ylog=True,
+    )
+    products = (2 * M + 1) * round(PERIOD / dt)
+    return Result(
+        run,
+        panels=[error],
+        readouts={"products Hψ": f"{products:,}"},
+        momentum=False,
+        xlim=(-30, 30),
+        energy_range=(0, 14),
+        at=0.9 * PERIOD,
+    )

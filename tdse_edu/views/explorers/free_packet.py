@@ -1,0 +1,53 @@
+"""Lesson 04: a free Gaussian drifts and spreads (ħ = m = 1)."""
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ..controls import Slider, numerics
+from ..explorer import explorer
+from ..panels import Line, Plot
+from ..scene import Result
+
+
+@explorer(
+    "A free Gaussian packet drifts and spreads, while its momentum distribution stays the same.",
+    controls={
+        "alpha": Slider("α", 0.3, 1.5, 0.05, hint="A larger α makes a narrower packet"),
+        "k": Slider("k", 0, 4, 0.1, hint="The mean wave number"),
+        **numerics(dt=(0.002, 0.2)),
+    },
+    presets={
+        "A wide packet": {"alpha": 0.35},
+        "r = 1: the packet lags": {"r": 1, "k": 4},
+        "M = 0": {"M": 0, "dt": 0.008},
+        "Past the limit": {"dt": 0.04},
+    },
+)
+def free_packet(
+    alpha: float = 1, k: float = 2, M: int = 3, r: int = 10, dt: float = 0.025
+) -> Result:
+    H = tdse.Hamiltonian(tdse.Grid(-45, 75, J=600), r=r)
+    psi0 = tdse.packet(alpha=alpha, k=k)
+    run = tdse.evolve(H, psi0, t=6, dt=dt, M=M, frames=121, allow_unstable=True)
+
+    t = np.linspace(0, 6, 100)
+    mean_square = run.density @ run.x**2 * H.dV / run.norm
+    width = Plot(
+        Line(run.t, np.sqrt(mean_square - run.mean_x**2), "computed", follow=True),
+        Line(t, np.hypot(1 / alpha, alpha * t) / 2**0.5, "exact", color="ink", style="dotted"),
+        x="t",
+        y="width σ",
+        ylim=(0, 7),
+    )
+    exact = tdse.exact.free(alpha, k)(run.x, run.t[:, None])
+    error = np.linalg.norm(run.psi - exact, axis=1) * H.dV**0.5
+    errors = Plot(
+        Line(run.t, error, color="orange", follow=True),
+        x="t",
+        y="error e₂",
+        xlim=(0, 6),
+        ylim=(1e-14, 3),
+        ylog=True,
+    )
+    return Result(run, panels=[width, errors], xlim=(-12, 40), plim=(-3, 8), at=3)

@@ -1,0 +1,153 @@
+// One function to draw each kind of layer in layers.py.
+import { RAMPS, picture } from "./colors.js";
+
+// An array's values at a frame, if it has more than `ndim` axes, and otherwise all of it.
+function atFrame({ shape, data }, ndim, frame) {
+  if (shape.length === ndim || shape[0] === 1) return data;
+  const size = data.length / shape[0];
+  return data.subarray(frame * size, (frame + 1) * size);
+}
+
+// Whether a layer changes from frame to frame.
+export function moves(layer) {
+  if (layer.kind === "line") return layer.follow || layer.x.shape[1] || layer.y.shape[1];
+  if (layer.kind === "rule") return layer.at.data.length > 1;
+  if (layer.kind === "map") return layer.values.shape.length === 3;
+  return layer.kind !== "band";
+}
+
+function curve(xs, ys, x, y) {
+  const path = new Path2D();
+  let joined = false;
+  for (let i = 0; i < xs.length; i++) {
+    const [across, up] = [x(xs[i]), y(ys[i])];
+    const known = !Number.isNaN(across + up);
+    if (known && joined) path.lineTo(across, up);
+    else if (known) path.moveTo(across, up);
+    joined = known;
+  }
+  return path;
+}
+
+function areaUnder(path, xs, x, floor) {
+  const area = new Path2D(path);
+  area.lineTo(x(xs.at(-1)), floor);
+  area.lineTo(x(xs[0]), floor);
+  return area;
+}
+
+export function stroke(pen, path, theme, { color, style = "solid", width = 2.2 }) {
+  pen.strokeStyle = theme.color(color);
+  pen.lineWidth = width;
+  pen.lineJoin = "bevel";
+  pen.setLineDash(theme.dashes(style, width));
+  pen.stroke(path);
+  pen.setLineDash([]);
+}
+
+export function shade(pen, path, theme, color) {
+  pen.fillStyle = theme.color(color);
+  pen.globalAlpha = 0.2;
+  pen.fill(path);
+  pen.globalAlpha = 1;
+}
+
+export function dot(pen, x, y, radius, color) {
+  pen.fillStyle = color;
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+function line(pen, layer, { x, y, box, frame, theme }) {
+  const [xs, ys] = [atFrame(layer.x, 1, frame), atFrame(layer.y, 1, frame)];
+  const path = curve(xs, ys, x, y);
+  const color = theme.color(layer.color);
+  const floor = layer.right ? box.bottom : Math.min(y(0), box.bottom);
+  if (layer.fill) shade(pen, areaUnder(path, xs, x, floor), theme, layer.color);
+  if (layer.width) stroke(pen, path, theme, layer);
+  if (layer.dots) xs.forEach((_, i) => dot(pen, x(xs[i]), y(ys[i]), xs.length > 150 ? 2 : 4, color));
+  if (layer.follow) {
+    const [across, up] = atFrame(layer.follow, 1, frame);
+    dot(pen, x(across), y(up), 7, theme.color("ink"));
+    dot(pen, x(across), y(up), 5, color);
+  }
+}
+
+function rule(pen, layer, { x, y, box, frame, theme }) {
+  const at = layer.at.data[Math.min(frame, layer.at.data.length - 1)];
+  const same = (value) => value;
+  const path =
+    layer.axis === "x"
+      ? curve([at, at], [box.top, box.bottom], x, same)
+      : curve([box.left, box.right], [at, at], same, y);
+  stroke(pen, path, theme, { ...layer, width: 1.8 });
+}
+
+function band(pen, layer, { x, box, theme }) {
+  const [from, to] = Array.from(layer.ends.data, x);
+  const path = new Path2D();
+  path.rect(from, box.top, to - from, box.bottom - box.top);
+  shade(pen, path, theme, layer.color);
+}
+
+// Stretch a picture, whose first row is the lowest, over a layer's extent.
+function spread(pen, layer, { x, y }, [rows, columns], paint) {
+  const [left, right, bottom, top] = [...layer.xs.map(x), ...layer.ys.map(y)];
+  pen.save();
+  pen.imageSmoothingEnabled = Math.min(rows, columns) > 45; // a coarse map shows its cells
+  pen.transform((right - left) / columns, 0, 0, (top - bottom) / rows, left, bottom);
+  pen.drawImage(picture(columns, rows, paint), 0, 0);
+  pen.restore();
+}
+
+function map(pen, layer, stage) {
+  const [codes, colors] = [atFrame(layer.values, 2, stage.frame), RAMPS[layer.colors]];
+  spread(pen, layer, stage, layer.values.shape.slice(-2), (pixels) => {
+    for (let i = 0; i < pixels.length; i++) pixels[i] = colors[codes[i]];
+  });
+}
+
+function field(pen, layer, stage) {
+  const [strength, phase] = [layer.strength, layer.phase].map((a) => atFrame(a, 2, stage.frame));
+  const byPhase = stage.view === "phase";
+  spread(pen, layer, stage, layer.phase.shape.slice(-2), (pixels) => {
+    for (let i = 0; i < pixels.length; i++) {
+      const s = strength[i];
+      if (byPhase) {
+        const color = RAMPS.phase[phase[i]]; // dimmed towards black, two channels at a time
+        const dimmed = ((((color & 0xff00ff) * s) >>> 8) & 0xff00ff) | ((((color & 0xff00) * s) >>> 8) & 0xff00);
+        pixels[i] = 0xff000000 | dimmed;
+      } else pixels[i] = RAMPS.heat[Math.floor((s * s) / 256)];
+    }
+  });
+}
+
+function wave(pen, layer, { x, y, box, frame, theme, view }) {
+  const xs = layer.x.data;
+  const [depth, phase] = [layer.depth, layer.phase].map((array) => atFrame(array, 1, frame));
+  const top = layer.top.data[Math.min(frame, layer.top.data.length - 1)];
+  const density = Float64Array.from(depth, (d) => 10 ** (top - (layer.decades * d) / 65535));
+  if (view === "parts") {
+    const part = (f) => density.map((d, i) => Math.sqrt(d) * f(Math.PI * (phase[i] / 32767.5 - 1)));
+    for (const sign of [1, -1]) {
+      shade(pen, areaUnder(curve(xs, part(() => sign), x, y), xs, x, y(0)), theme, "grey");
+    }
+    stroke(pen, curve(xs, part(Math.sin), x, y), theme, { color: "orange", width: 1.5 });
+    stroke(pen, curve(xs, part(Math.cos), x, y), theme, { color: "blue", width: 2.4 });
+    return;
+  }
+  const outline = curve(xs, density, x, y);
+  const strip = picture(xs.length, 1, (pixels) => {
+    for (let i = 0; i < pixels.length; i++) pixels[i] = RAMPS.phase[Math.floor(phase[i] / 258.1)];
+  });
+  const [left, right] = [x(xs[0]), x(xs.at(-1))];
+  const cell = (right - left) / (xs.length - 1);
+  pen.save();
+  pen.clip(areaUnder(outline, xs, x, box.bottom));
+  pen.drawImage(strip, left - cell / 2, box.top, right - left + cell, box.bottom - box.top);
+  pen.restore();
+  stroke(pen, outline, theme, { color: "ink", width: 1.5 });
+}
+
+export const PAINTERS = { line, rule, band, map, field, wave };

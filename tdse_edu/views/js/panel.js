@@ -1,0 +1,162 @@
+// One canvas: a title and key, the axes, then the layers.
+import { drawAxes } from "./axes.js";
+import { RAMPS, picture } from "./colors.js";
+import { PAINTERS, dot, moves, shade, stroke } from "./layers.js";
+
+// A panel that holds a wave has the y axis, and the layers, that suit the chosen view.
+function asViewed(panel, { view, log }) {
+  if (!panel.layers.some((layer) => layer.kind === "wave")) return panel;
+  const { low, high } = panel.y;
+  if (view === "parts") {
+    const y = { label: "ψ", low: -Math.sqrt(high), high: Math.sqrt(high) };
+    const isDensity = (layer) => !layer.right && (layer.kind === "line" || layer.axis === "y");
+    return { ...panel, y, layers: panel.layers.filter((layer) => !isDensity(layer)) };
+  }
+  const y = log ? { log, low: low > 0 ? low : high * 1e-16, high: 2 * high } : { log, low: 0 };
+  return { ...panel, y: { ...panel.y, ...y } };
+}
+
+function keyEntries(layer, view) {
+  const phase = { label: "phase", colors: "phase", range: ["−π", "π"] };
+  if (layer.kind === "field") {
+    return [view === "phase" ? phase : { label: "|ψ|²", colors: "heat", range: ["0", "peak"] }];
+  }
+  if (layer.kind !== "wave") return layer.label ? [layer] : [];
+  if (view === "phase") return [phase];
+  return [
+    { label: "Re ψ", color: "blue" },
+    { label: "Im ψ", color: "orange", width: 1.5 },
+    { label: "±|ψ|", color: "grey", kind: "band" },
+  ];
+}
+
+// A key entry's width, and the function that draws it from a point.
+function keyItem(pen, entry, theme) {
+  const { em } = theme;
+  const text = (words, x, y) => {
+    pen.fillStyle = theme.color("ink");
+    pen.fillText(words, x, y);
+  };
+  const width = (words) => pen.measureText(words).width;
+  if (entry.colors) {
+    const [before, after] = [`${entry.label}  ${entry.range[0]} `, ` ${entry.range[1]}`];
+    const draw = (x, y) => {
+      const bar = [x + width(before), y - 0.35 * em, 3.5 * em, 0.7 * em];
+      pen.fillStyle = "black";
+      pen.fillRect(...bar);
+      pen.drawImage(picture(255, 1, (p) => p.set(RAMPS[entry.colors].subarray(0, 255))), ...bar);
+      text(before, x, y);
+      text(after, bar[0] + bar[2], y);
+    };
+    return [width(before + after) + 3.5 * em, draw];
+  }
+  const draw = (x, y) => {
+    const swatch = new Path2D();
+    swatch.rect(x, y - 0.35 * em, 1.4 * em, 0.7 * em);
+    const sample = new Path2D(`M${x} ${y}h${1.4 * em}`);
+    if (entry.color === "white") {
+      pen.fillStyle = "#333";
+      pen.fill(swatch);
+    }
+    if (entry.kind === "band") shade(pen, swatch, theme, entry.color);
+    else if (entry.width !== 0) stroke(pen, sample, theme, entry);
+    if (entry.dots) dot(pen, x + 0.7 * em, y, 4, theme.color(entry.color));
+    text(entry.label, x + 1.75 * em, y);
+  };
+  return [1.75 * em + width(entry.label), draw];
+}
+
+// Lay the title and key out in lines above the axes. Returns the height they take.
+function drawKey(pen, panel, view, width, theme) {
+  const { em } = theme;
+  const entries = panel.layers.flatMap((layer) => keyEntries(layer, view));
+  const unique = new Map(entries.map((entry) => [entry.label, entry]));
+  const items = [...unique.values()].map((entry) => keyItem(pen, entry, theme));
+  const margin = Math.min(3.6 * em, Math.max(0, width - 17 * em));
+  let [x, y] = [margin, 0.8 * em];
+  if (panel.title) {
+    pen.font = "600 " + theme.font;
+    const length = pen.measureText(panel.title).width;
+    x = Math.max(0, Math.min(3.6 * em, width - length));
+    pen.fillStyle = theme.color("ink");
+    pen.fillText(panel.title, x, y, width);
+    x += length + 1.1 * em;
+    pen.font = theme.font;
+  }
+  for (const [length, draw] of items) {
+    if (x + length > width && x > margin) [x, y] = [margin, y + 1.25 * em];
+    draw(x, y);
+    x += length + 1.1 * em;
+  }
+  return y + 1.1 * em;
+}
+
+export class Panel {
+  // `onStroke` receives the [x, right-hand y] points of what the reader draws.
+  constructor(onStroke) {
+    this.canvas = document.createElement("canvas");
+    this.canvas.setAttribute("role", "img");
+    this.canvas.onpointerdown = (event) => {
+      if (!this.spec.drawable || event.button !== 0) return;
+      event.preventDefault();
+      this.canvas.setPointerCapture(event.pointerId);
+      this.sketch = [];
+      this.extendSketch(event);
+    };
+    this.canvas.onpointermove = (event) => this.sketch && this.extendSketch(event);
+    this.canvas.onpointercancel = () => (this.sketch = null);
+    this.canvas.onpointerup = () => {
+      const { x, right } = this.scales;
+      if (this.sketch) onStroke(this.sketch.map(([a, b]) => [x.invert(a), right.invert(b)]));
+      this.sketch = null;
+    };
+  }
+
+  show(spec) {
+    this.spec = spec;
+    this.moves = spec.layers.some(moves);
+    const names = spec.layers.map((layer) => layer.label).filter(Boolean);
+    const parts = [spec.title, `${spec.y.label} against ${spec.x.label}`, ...new Set(names)];
+    this.canvas.setAttribute("aria-label", parts.filter(Boolean).join("; "));
+    this.canvas.style.flexGrow = spec.width;
+    this.canvas.classList.toggle("tdse-drawable", spec.drawable);
+  }
+
+  extendSketch({ offsetX, offsetY }) {
+    const { left, right, top, bottom } = this.scales.box;
+    const within = (value, low, high) => Math.max(low, Math.min(high, value));
+    this.sketch.push([within(offsetX, left, right), within(offsetY, top, bottom)]);
+    this.draw(this.state);
+  }
+
+  draw(state) {
+    this.state = state;
+    const { canvas } = this;
+    const { theme } = state;
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+    if (!width || !height) return;
+    const pixels = [width, height].map((length) => Math.round(length * devicePixelRatio));
+    if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) [canvas.width, canvas.height] = pixels;
+    const pen = canvas.getContext("2d");
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, width, height);
+    pen.font = theme.font;
+    pen.textBaseline = "middle";
+
+    const panel = asViewed(this.spec, state);
+    const top = drawKey(pen, panel, state.view, width, theme);
+    this.scales = drawAxes(pen, panel, { width, height, top }, theme);
+    const { box, x, y, right } = this.scales;
+    pen.save();
+    pen.beginPath();
+    pen.rect(box.left, box.top, box.right - box.left, box.bottom - box.top + 1);
+    pen.clip();
+    for (const layer of panel.layers) {
+      PAINTERS[layer.kind](pen, layer, { ...state, box, x, y: layer.right ? right : y });
+    }
+    if (this.sketch) {
+      stroke(pen, new Path2D("M" + this.sketch.join("L")), theme, { color: "orange", width: 3 });
+    }
+    pen.restore();
+  }
+}

@@ -1,0 +1,1 @@
+"""The parts of the playground. `explorers/playground.py` puts them together."""

@@ -1,0 +1,121 @@
+"""The playground's shell: an explorer's controls, with a pen, files and a button for the code."""
+
+import html
+import os
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets
+
+from ...solver.errors import InputError
+from ..controls import Settings
+from ..explorer import Explorer
+from ..shell import Shell
+from ..text import explained
+from . import settings_file
+from .drawing import with_stroke
+from .problem import Problem
+
+
+class Desk(Shell):
+    """Picking a potential also sets a packet and a box that suit it, from the presets."""
+
+    def __init__(self, explorer: Explorer, settings: Settings) -> None:
+        super().__init__(explorer, self._suited(explorer, settings))
+        self.file = ipywidgets.Text("playground.json", description="file")
+        self.message = ipywidgets.HTML().add_class("tdse-message")
+        actions = {
+            "Save": self._save_pressed,
+            "Replace it": lambda: self._save_pressed(replace=True),
+            "Open": self._open_pressed,
+            "Show the code": lambda: f"<pre>{html.escape(self.code())}</pre>",
+            "Erase the drawing": lambda: self.set(drawing=()),
+        }
+        self.buttons = {label: self._button(label, action) for label, action in actions.items()}
+        row = ipywidgets.Box([self.file, *self.buttons.values()]).add_class("tdse-actions")
+        self.box.children += (row, self.message)
+        self.box.add_class("tdse-desk")
+        self.file.observe(lambda change: self._say(""), "value")
+        self.screen.on_msg(self._drew)
+        self._say("")
+
+    @staticmethod
+    def _suited(explorer: Explorer, changes: Settings) -> Settings:
+        if "potential" not in changes:
+            return changes
+        potential = explorer.settings(changes)["potential"]
+        return {**explorer.presets.get(potential, {}), **changes}
+
+    def code(self) -> str:
+        """A few lines of Python that reproduce the run."""
+        return Problem(**self.explorer.settings(self.settings)).code()
+
+    def save(self, path: str | os.PathLike[str], replace: bool = False) -> None:
+        """Write the settings to a file. An existing file is an error unless `replace` is set."""
+        settings_file.write(path, self.explorer.settings(self.settings), replace)
+
+    def open(self, path: str | os.PathLike[str]) -> None:
+        """Take the settings from a file. If any is faulty, none is taken."""
+        stored = settings_file.read(path)
+        try:
+            settings = self.explorer.settings(stored)
+        except InputError as error:
+            raise InputError(f"{path} has a faulty setting. {error}") from None
+        self.set(**settings)
+
+    def _moved(self, change: Any = None) -> None:
+        if self._holding:
+            return
+        if change is not None and change["owner"] is self.widgets["potential"]:
+            fresh = self.explorer.settings(
+                self._suited(self.explorer, {"potential": change["new"]})
+            )
+            kept = ("formula", "drawing", "safe", "M", "r")  # the reader's own work
+            self.set(**{name: value for name, value in fresh.items() if name not in kept})
+        else:
+            super()._moved()
+            self._say("")
+
+    def _drew(self, screen: Any, content: dict[str, Any], buffers: Any) -> None:
+        self.set(drawing=with_stroke(self.settings["drawing"], content["stroke"]))
+
+    def _button(self, label: str, action: Callable[[], str | None]) -> ipywidgets.Button:
+        def pressed(button: ipywidgets.Button) -> None:
+            self._say("")
+            try:
+                self.message.value = action() or ""
+            except Exception as error:
+                self._say(explained(error))
+
+        button = ipywidgets.Button(description=label)
+        button.on_click(pressed)
+        return button
+
+    def _say(self, text: str) -> None:
+        """Show a message. Whatever was on show before, an offer to replace a file too, is gone."""
+        self.message.value = text and _status(text)
+        self.buttons["Replace it"].layout.display = "none"
+        drawn = self.settings["potential"] == "drawn"
+        self.buttons["Erase the drawing"].layout.display = None if drawn else "none"
+
+    def _path(self) -> str:
+        name = self.file.value.strip()
+        if not name:
+            raise InputError("The file has no name. Type one, such as playground.json.")
+        return os.path.expanduser(name if name.lower().endswith(".json") else name + ".json")
+
+    def _save_pressed(self, replace: bool = False) -> str:
+        path = self._path()
+        if os.path.lexists(path) and not replace:
+            self.buttons["Replace it"].layout.display = None
+            return _status(f"{path} exists already. Replace it, or type another name.")
+        self.save(path, replace)
+        return _status(f"Saved {path}.")
+
+    def _open_pressed(self) -> str:
+        self.open(self._path())
+        return _status(f"Opened {self._path()}.")
+
+
+def _status(text: str) -> str:
+    return f'<div role="status">{html.escape(text)}</div>'

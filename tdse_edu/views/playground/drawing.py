@@ -1,0 +1,61 @@
+"""A potential drawn with the mouse: a row of overlapping Gaussian bumps, so it is smooth."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets
+import numpy as np
+
+from ...solver import validate
+from ...solver.errors import InputError
+from ..controls import Control
+
+Bumps = tuple[tuple[float, float], ...]  # (centre, height), by rising centre
+
+SPACING = 0.4  # also each bump's width; equal heights then add up to a level to 1 part in 10⁴
+MOST_BUMPS = 1000
+ENERGY_RANGE = (-4, 12)  # the energy axis holds still under the pen
+SNAP = 0.2  # a stroke this near to V = 0 rubs out
+
+
+def drawn(bumps: Bumps) -> Callable[[np.ndarray], np.ndarray]:
+    def V(x: np.ndarray) -> np.ndarray:
+        terms = (height * np.exp(-(((x - centre) / SPACING) ** 2)) for centre, height in bumps)
+        return sum(terms, np.zeros(np.shape(x))) / np.pi**0.5
+
+    return V
+
+
+def with_stroke(bumps: Bumps, points: Sequence[Sequence[float]]) -> Bumps:
+    """The drawing after a stroke through the points (x, V). It replaces whatever it passes over."""
+    heights = {round(centre / SPACING): height for centre, height in bumps}
+    for (x0, V0), (x1, V1) in zip([points[0], *points], points):
+        first, last = round(x0 / SPACING), round(x1 / SPACING)
+        count = abs(last - first) + 1
+        heights.update(zip(np.linspace(last, first, count).round(), np.linspace(V1, V0, count)))
+    return tuple(
+        (round(float(index) * SPACING, 1), round(float(height), 1))
+        for index, height in sorted(heights.items())
+        if abs(height) > SNAP
+    )
+
+
+@dataclass
+class Drawing(Control):
+    """Holds the bumps. It has nothing to show: the reader draws on the plot itself."""
+
+    def checked(self, name: str, value: Any) -> Bumps:
+        pairs = isinstance(value, tuple | list) and len(value) <= MOST_BUMPS
+        if not (pairs and all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in value)):
+            raise InputError(
+                f"{name} = {validate.shown(value)} is not a drawing. "
+                f"Pass at most {MOST_BUMPS} pairs (x, V)."
+            )
+        return tuple((validate.real(name, x), validate.real(name, V)) for x, V in value)
+
+    def extremes(self) -> Sequence[Bumps]:
+        return [(), *(with_stroke((), [(-60, V), (60, V)]) for V in ENERGY_RANGE)]
+
+    def widget(self, value: Bumps) -> ipywidgets.ValueWidget:
+        return ipywidgets.ValueWidget(value=value)

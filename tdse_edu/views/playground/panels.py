@@ -1,0 +1,49 @@
+"""The playground's lower row: phase space, the energy levels and the x–t map."""
+
+import numpy as np
+
+from ...physics.phase_space import wigner
+from ...solver.run import Run
+from ..layers import HLine, Limits, Line, Map, Paths
+from ..panels import Plot
+from ..run_panels import sound_frames
+
+MOST_LEVELS = 120
+
+
+def phase_space(run: Run, xlim: Limits, plim: Limits) -> Plot:
+    frames = [wigner(run.x, psi, x_range=xlim, p_range=plim, points=90) for psi in run.psi]
+    W = np.array([frame.W.T for frame in frames])
+    reach = 0.7 / np.pi  # |W| never exceeds 1/πħ
+    picture = Map(frames[0].x, frames[0].p, W, signed=True, limits=(-reach, reach))
+    return Plot(picture, x="x", y="p", title="Wigner function (orange < 0)", xlim=xlim, ylim=plim)
+
+
+def levels(run: Run, top: float) -> tuple[Plot, float]:
+    """The levels up to about `top`, each with a bar for its share of ψ, and the sum of those."""
+    H = run.H
+    classical = np.sqrt(2 * np.maximum(top - H.V, 0)).sum() * H.dV / np.pi  # how many, roughly
+    energies, states = H.eigenstates(int(min(classical + 3, MOST_LEVELS, run.x.size - 2)))
+    shares = np.abs(states @ run.psi[0] * H.dV) ** 2 / run.norm[0]
+    widest = 1.1 * max(float(shares.max()), 1e-3)
+    gap = np.full_like(shares, np.nan)
+    bars = np.transpose([0 * shares, shares, gap]).ravel(), energies.repeat(3)
+    low = min(float(H.V.min()), float(energies[0]))
+    plot = Plot(
+        Paths([0, widest], [energies, energies], color="faint"),
+        Line(*bars, color="blue", width=4 if len(energies) < 30 else 2.2),
+        HLine(run.energy[0], color="green"),
+        x="share of ψ at t = 0",
+        y="energy",
+        title="energy levels",
+        xlim=(0, widest),
+        ylim=(low, max(min(top, float(energies[-1])), float(energies[1]))),
+        width=0.8,
+    )
+    return plot, float(shares.sum())
+
+
+def spacetime(run: Run, xlim: Limits) -> Plot:
+    amplitude = np.abs(run.psi)
+    picture = Map(run.x, run.t, amplitude, limits=(0, amplitude[: sound_frames(run)].max()))
+    return Plot(picture, HLine(run.t, color="white"), x="x", y="t", title="|ψ|", xlim=xlim)

@@ -1,0 +1,141 @@
+"""The playground's settings as a run, and as the lines of Python that make the same run."""
+
+import textwrap
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ...solver.hamiltonian import Hamiltonian
+from ...solver.run import Run
+from .drawing import SPACING, Bumps, drawn
+
+FRAMES = 101
+EDGE = 0.25  # sharp steps are rounded over this length, so that the grid can carry them
+SAFE_SHARE = 0.9  # of the stability limit
+
+# name: the function in tdse.potentials, and its arguments for a height V₀ and a width a
+POTENTIALS: dict[str, tuple[str, Any]] = {
+    "barrier": ("barrier", lambda V0, a: {"height": V0, "width": a, "edge": EDGE}),
+    "step": ("step", lambda V0, a: {"height": V0, "edge": a / 4}),
+    "double barrier": (
+        "double_barrier",
+        lambda V0, a: {"height": V0, "width": 0.6, "gap": a, "edge": EDGE},
+    ),
+    "double well": ("double_well", lambda V0, a: {"height": V0, "separation": a}),
+    "lattice": ("lattice", lambda V0, a: {"depth": V0, "period": a}),
+    "Morse": ("morse", lambda V0, a: {"depth": V0, "a": 1 / a}),
+    "oscillator": ("harmonic", lambda V0, a: {"omega": (2 * V0) ** 0.5 / a}),
+    "decay barrier": ("decay_barrier", lambda V0, a: {"strength": V0, "w": 0.3, "a": a}),
+    "Pöschl-Teller": ("poschl_teller", lambda V0, a: {"V0": V0, "mu": 1 / a}),
+    "soft-core atom": ("soft_core", lambda V0, a: {"softening": a}),
+}
+BOUNDARIES = {"absorbing": "open", "walls": "wall", "periodic": "periodic", "open": "open"}
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One value for each of the playground's controls (ħ = m = 1)."""
+
+    potential: str
+    V0: float
+    a: float
+    formula: str
+    drawing: Bumps
+    start: str
+    n: int
+    alpha: float
+    k: float
+    x0: float
+    L: int
+    J: int
+    ends: str
+    t: float
+    safe: bool
+    M: int
+    r: int
+    dt: float
+
+    @property
+    def _box(self) -> tuple[float, float, int, Any]:
+        boundary = BOUNDARIES[self.ends]
+        if self.potential == "decay barrier":  # it traps ψ against a wall at x = 0
+            return 0, 2 * self.L, self.J, ("wall", "open" if boundary == "open" else "wall")
+        return -self.L, self.L, self.J, boundary
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return {"r": self.r} | ({"absorber": self.L / 4} if self.ends == "absorbing" else {})
+
+    @property
+    def _packet(self) -> dict[str, Any]:
+        return {"n": self.n, "alpha": self.alpha, "k": self.k, "x0": self.x0}
+
+    @cached_property
+    def H(self) -> Hamiltonian:
+        V: Any = self.formula if self.potential == "typed" else drawn(self.drawing)
+        if self.potential in POTENTIALS:
+            name, arguments = POTENTIALS[self.potential]
+            V = getattr(tdse.potentials, name)(**arguments(self.V0, self.a))
+        return tdse.Hamiltonian(tdse.Grid(*self._box), V, **self._options)
+
+    @cached_property
+    def step(self) -> float:
+        """Δt as set, or just under the stability limit if that is less and `safe` is on."""
+        safe_step = float(f"{SAFE_SHARE * tdse.max_dt(self.H, self.M):.2g}")
+        return min(self.dt, safe_step) if self.safe else self.dt
+
+    def run(self) -> Run:
+        psi0: Any = tdse.packet(**self._packet)
+        if self.start != "packet":
+            states = self.H.eigenstates(self.n + 2)[1]
+            psi0 = states[-2] if self.start == "eigenstate" else (states[-2] + states[-1]) / 2**0.5
+            psi0 = psi0 * np.exp(1j * self.k * self.H.grid.x)
+        steps: dict[str, Any] = {"dt": self.step, "M": self.M, "frames": FRAMES}
+        return tdse.evolve(self.H, psi0, self.t, **steps, allow_unstable=True)
+
+    def code(self) -> str:
+        """Python that ends with the same `run`."""
+        unstable = ", allow_unstable=True" * (self.step > tdse.max_dt(self.H, self.M))
+        lines = [
+            f"grid = tdse.Grid{self._box!r}",
+            *self._potential_code(),
+            f"H = tdse.Hamiltonian(grid, V, {_keywords(self._options)})",
+            *self._state_code(),
+            f"run = tdse.evolve(H, psi0, t={self.t!r}, dt={self.step!r}, M={self.M}, "
+            f"frames={FRAMES}{unstable})",
+            "run",
+        ]
+        numpy = ["import numpy as np"] * (self.potential == "drawn" or self.start != "packet")
+        return "\n".join([*numpy, "import tdse_edu as tdse", "", *lines])
+
+    def _potential_code(self) -> list[str]:
+        if self.potential == "typed":
+            return [f"V = {self.formula!r}"]
+        if self.potential == "drawn":
+            pairs = " ".join(f"({x!r},{height!r})," for x, height in self.drawing)
+            return [
+                *textwrap.wrap(f"bumps = [{pairs}]", 96, subsequent_indent="    "),
+                f"V = lambda x: sum(h * np.exp(-((x - c) / {SPACING}) ** 2) for c, h in bumps)"
+                " / np.pi**0.5",
+            ]
+        name, arguments = POTENTIALS[self.potential]
+        return [f"V = tdse.potentials.{name}({_keywords(arguments(self.V0, self.a))})"]
+
+    def _state_code(self) -> list[str]:
+        if self.start == "packet":
+            return [f"psi0 = tdse.packet({_keywords(self._packet)})"]
+        state = f"states[{self.n}]"
+        if self.start != "eigenstate":
+            state = f"({state} + states[{self.n + 1}]) / 2**0.5"
+        return [
+            f"energies, states = H.eigenstates({self.n + 2})",
+            f"psi0 = {state} * np.exp({self.k!r}j * grid.x)",
+        ]
+
+
+def _keywords(arguments: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in arguments.items())

@@ -1,0 +1,156 @@
+"""A `Result` says what to show. Its scene is the same, thinned and ready for either renderer."""
+
+import json
+import numbers
+import struct
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..solver import validate
+from ..solver.errors import InputError
+from ..solver.run import Run
+from . import run_panels, thinning
+from .layers import Encoded, Layer, Limits, Viewport
+from .panels import Plot
+from .text import named, number
+
+FRAMES = 400
+
+
+@dataclass
+class Result:
+    """A run, further panels, or both, with the numbers and remarks that go with them."""
+
+    run: Run | None = None
+    _: KW_ONLY
+    panels: Sequence[Plot] = ()
+    readouts: Mapping[str, str | float | ArrayLike] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    t: ArrayLike | None = None  # the frames' times, where panels move and there is no run
+    limit: float | None = None  # the largest stable Δt, where it is not that of the run
+    at: float | None = None  # the time shown before playing, and in the still picture
+    # How the run is drawn:
+    exact: Callable[..., np.ndarray] | bool = True  # exact(x, t); True looks for a closed form
+    xlim: Limits | None = None
+    ylim: Limits | None = None
+    plim: Limits | None = None
+    energy_range: Limits | None = None
+    log: bool = False
+    view: str = "phase"
+    momentum: bool = True
+    overlay: Sequence[Layer] = ()
+    drawable: bool = False
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.run, Run) or (self.run is None and self.panels)):
+            raise InputError(
+                f"run = {validate.shown(self.run)} cannot be shown. Pass what tdse.evolve "
+                "returns, or panels=[Plot(...)]."
+            )
+        validate.choice("view", self.view, ("phase", "parts"))
+        if self.at is not None:
+            validate.real("at", self.at)
+        for name in ("xlim", "ylim", "plim", "energy_range"):
+            limits = getattr(self, name)
+            if limits is not None and not (
+                np.shape(limits) == (2,)
+                and validate.real(name, limits[0]) < validate.real(name, limits[1])
+            ):
+                raise InputError(
+                    f"{name} = {validate.shown(limits)} is not a range. Pass (low, high)."
+                )
+        if self.run and self.xlim:
+            x = self.run.H.axes[0]
+            if self.xlim[1] <= x[0] or x[-1] <= self.xlim[0]:
+                raise InputError(
+                    f"xlim = {validate.shown(self.xlim)} misses the grid. "
+                    f"Pass a range within {x[0]:g} to {x[-1]:g}."
+                )
+
+
+def result_with(run: Run | None, options: Mapping[str, Any]) -> Result:
+    """A `Result` from a caller's keyword arguments."""
+    known = [each.name for each in fields(Result)[1:]]
+    for name in options:
+        validate.choice("The option", name, known)
+    return Result(run, **options)
+
+
+def build(
+    result: Result, alt: str = "", frames: int = FRAMES, columns: int = thinning.COLUMNS
+) -> Encoded:
+    """The scene of `result`, with at most that many frames, and points along a moving curve."""
+    run = result.run
+    t = np.atleast_1d(run.t if run is not None else 0.0 if result.t is None else result.t)
+    view = Viewport(len(t), thinning.evenly(len(t), frames), columns)
+    panels, readouts = list(result.panels), dict(result.readouts)
+    warnings, at = list(result.warnings), t[-1]
+    with np.errstate(all="ignore"):  # a run that blew up overflows, and is drawn all the same
+        if run is not None:
+            own_panels, own_readouts = run_panels.describe(run, result, view.kept)
+            panels, readouts = own_panels + panels, own_readouts | readouts
+            warnings += [named(warning) for warning in run.warnings]
+            at = t[min(run_panels.sound_frames(run), len(t) - 1)]
+        encoded = [panel.encode(view) for panel in panels]
+    timed = run is not None or result.t is not None
+    shown = t[view.kept]
+    return {
+        "alt": alt or (run_panels.alt_text(run) if run is not None else _alt_text(encoded)),
+        "times": [_time(time, shown) for time in shown] if timed else [],
+        "poster": int(np.abs(shown - (at if result.at is None else result.at)).argmin()),
+        "blewUp": run is not None and bool(run.blew_up),
+        "view": result.view,
+        "log": bool(result.log),
+        "rows": _rows(encoded, result.run),
+        "readouts": [[label, _texts(value, view)] for label, value in readouts.items()],
+        "notes": [["warning", text] for text in dict.fromkeys(warnings)]
+        + [["note", text] for text in result.notes],
+    }
+
+
+def _alt_text(panels: list[Encoded]) -> str:
+    return "; ".join(f"{each['y']['label']} against {each['x']['label']}" for each in panels) + "."
+
+
+def _time(time: float, times: np.ndarray) -> str:
+    """A time, with as many decimals as tell the frames apart."""
+    gap = np.median(np.diff(times)) if len(times) > 1 else 0
+    if not 1e-6 < gap < 1e4 or 0 < time < gap:
+        return number(time)
+    return f"{time:.{max(0, 1 - int(np.floor(np.log10(gap * 1.001))))}f}"
+
+
+def _texts(value: Any, view: Viewport) -> list[str]:
+    """One text, or one for each frame."""
+    values = np.atleast_1d(view.timed(value, 0, object))
+    return [
+        str(each) if isinstance(each, str | numbers.Integral) else number(each) for each in values
+    ]
+
+
+def _rows(panels: list[Encoded], run: Run | None) -> list[list[Encoded]]:
+    """Up to three panels to a row. A wave in one dimension shares its row with just one."""
+    first = 2 if len(panels) == 4 or (run is not None and run.H.ndim == 1) else 3
+    rows = [panels[:first]] + [panels[i : i + 3] for i in range(first, len(panels), 3)]
+    return [row for row in rows if row]
+
+
+def pack(scene: Encoded) -> bytes:
+    """One message: the length of a JSON header, the header, then the arrays it points to."""
+    chunks: list[bytes] = []
+
+    def pointer(array: Any) -> Any:
+        if isinstance(array, np.generic):
+            return array.item()
+        offset = sum(map(len, chunks))
+        chunks.extend([array.tobytes(), bytes(-array.nbytes % 4)])
+        return {"dtype": array.dtype.name, "shape": array.shape, "offset": offset}
+
+    header = json.dumps(scene, default=pointer, allow_nan=False).encode()
+    header += b" " * (-len(header) % 4)
+    return b"".join([struct.pack("<I", len(header)), header, *chunks])

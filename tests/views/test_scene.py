@@ -1,0 +1,120 @@
+"""What reaches the browser must be the run: its peaks, its phase, its numbers."""
+
+import json
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tdse_edu as tdse
+from tdse_edu.views import play, scene, thinning
+from tdse_edu.views.panels import Line, Map, Plot, Wave
+
+
+def layers(shown, kind):
+    panels = (panel for row in shown["rows"] for panel in row)
+    return [layer for panel in panels for layer in panel["layers"] if layer["kind"] == kind]
+
+
+def decoded(wave):
+    density = 10.0 ** (wave["top"][:, None] - wave["decades"] * (wave["depth"] / 65535))
+    return np.sqrt(density) * np.exp(1j * np.pi * (wave["phase"] / 32767.5 - 1))
+
+
+@pytest.fixture(scope="module")
+def run():
+    H = tdse.Hamiltonian(tdse.Grid(-12, 12, J=200), "x^2/2 + 7")
+    return tdse.evolve(H, tdse.packet(x0=2), t=3, frames=31)
+
+
+def test_the_wave_survives_encoding(run):
+    (wave,) = layers(play(run).scene, "wave")
+    assert decoded(wave) == pytest.approx(run.psi, rel=1e-3, abs=1e-17)
+
+
+def test_V_and_the_energy_stand_at_their_true_level(run):
+    shown = play(run).scene
+    V, (energy,) = layers(shown, "line")[0], layers(shown, "rule")
+    assert V["right"] and energy["right"]
+    assert V["y"] == pytest.approx(run.x**2 / 2 + 7)
+    assert energy["at"] == pytest.approx(7 + 0.5 + 2)
+
+
+def test_the_error_is_shown_where_a_closed_form_is_known(run):
+    exact = tdse.exact.known(run.H, run.psi0)
+    readouts = dict(play(run, exact=lambda x, t: 0.75 * exact(x, t)).scene["readouts"])
+    assert set(readouts["error e₂"]) == {"0.25"}
+    assert "10⁻" in dict(play(run).scene["readouts"])["error e₂"][-1]
+    assert "error e₂" not in dict(play(run, exact=False).scene["readouts"])
+
+
+def test_the_packed_scene_holds_each_array_where_its_header_says(run):
+    shown = play(run).scene
+    packed = scene.pack(shown)
+    (length,) = struct.unpack_from("<I", packed)
+    (pointer,) = layers(json.loads(packed[4 : 4 + length]), "wave")
+    for name in ("x", "depth", "phase"):
+        array, start = layers(shown, "wave")[0][name], 4 + length + pointer[name]["offset"]
+        assert start % 4 == 0
+        assert packed[start : start + array.nbytes] == array.tobytes()
+
+
+@given(st.integers(2, 50_000), st.floats(0, 1), st.integers(4, 1500))
+def test_thinning_keeps_a_spike_one_point_wide(size, place, most):
+    x, values = np.arange(size, dtype=float), np.zeros(size)
+    values[where := int(place * (size - 1))] = -3
+    for thin in (thinning.peaks, thinning.envelope):
+        few_x, few = thin(x, values, most)
+        assert len(few) == len(few_x) <= most
+        assert few.min() == -3
+        assert abs(few_x[few.argmin()] - where) <= 3 * size / most + 1
+
+
+def test_the_message_does_not_grow_with_the_grid():
+    x = np.linspace(0, 1, 200_000)
+    shown = play(panels=[Plot(Wave(x, np.ones((5, len(x)))))], t=np.arange(5)).scene
+    assert len(scene.pack(shown)) < 50_000
+
+
+def test_a_map_puts_uneven_rows_where_they_belong():
+    y = np.array([0, 1, 2, 10.0])
+    (picture,) = layers(play(panels=[Plot(Map([0, 1], y, np.outer(y, [1, 1])))]).scene, "map")
+    assert np.mean(picture["values"] == 254) == pytest.approx(0.4, abs=0.01)  # nearest to y = 10
+
+
+def test_slices_in_three_dimensions_pass_through_the_packet():
+    H = tdse.Hamiltonian([tdse.Grid(-9, 9, J=36)] * 3)
+    run = tdse.evolve(H, "exp(-((x-1)^2 + (y+2)^2 + z^2)/2)", t=0.1, frames=2)
+    shown = play(run).scene
+    assert [texts[0] for name, texts in shown["readouts"] if "slice" in name] == ["0", "−2", "1"]
+    strength = layers(shown, "field")[0]["strength"][0]
+    row, column = np.unravel_index(strength.argmax(), strength.shape)
+    assert (run.x[0][column], run.x[1][row]) == (1, -2)
+
+
+def test_a_blow_up_leaves_the_axes_where_they_were(run):
+    with pytest.warns(tdse.AccuracyWarning):
+        wild = tdse.evolve(run.H, run.psi0, t=3, dt=0.02, allow_unstable=True)
+    player = play(wild)
+    assert player.scene["rows"][0][0]["y"]["high"] < 1
+    assert any("NormWarning" in text for _, text in player.scene["notes"])
+    assert "image/png" in player._repr_mimebundle_()[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"xlim": (3, 1)}, "xlim"),
+        ({"xlim": (100, 200)}, "xlim"),
+        ({"view": "real"}, "'parts'"),
+        ({"colour": "red"}, "colour"),
+        ({"at": "end"}, "at = "),
+        ({"panels": [Plot(Line([1, 2], [1, 2, 3]))]}, "one y for each x"),
+        ({"panels": [Plot(Map([1, 2], [1, 2, 3], np.ones((2, 3))))]}, "values.T"),
+    ],
+)
+def test_bad_options_are_named(run, options, message):
+    with pytest.raises(tdse.InputError, match=message):
+        run.play(**options)

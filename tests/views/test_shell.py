@@ -1,0 +1,126 @@
+"""The shell round an explorer: the latest setting wins, and nothing fails in silence."""
+
+import threading
+
+import pytest
+
+import tdse_edu as tdse
+from tdse_edu.views import explore
+from tdse_edu.views.controls import Slider, numerics
+from tdse_edu.views.explorer import explorer
+from tdse_edu.views.panels import Line, Plot
+from tdse_edu.views.scene import Result
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def of_one_slider(function):
+    @explorer("A line.", {"a": Slider("a", 0, 100)})
+    def line(a=0):
+        function(a)
+        return Result(panels=[Plot(Line([0, 1], [0, a]))])
+
+    return explore(line)
+
+
+@explorer("A packet in a box.", {"k": Slider("k", 0, 9), **numerics(dt=(1e-12, 1))})
+def boxed(k=0, M=3, r=1, dt=0.01):
+    H = tdse.Hamiltonian(tdse.Grid(-16, 16, J=320), r=r)
+    return tdse.evolve(H, tdse.packet(k=k), t=2, dt=dt, M=M, frames=20, allow_unstable=True)
+
+
+def after(shell, **changes):
+    for name, value in changes.items():
+        shell.explorer.controls[name].put(shell.widgets[name], value)
+    assert shell.wait(120)
+    return shell.scene["notes"]
+
+
+def test_in_a_drag_the_values_between_are_dropped():
+    started, release, seen = threading.Event(), threading.Event(), []
+
+    def slow(a):
+        seen.append(a)
+        if a == 1:
+            started.set()
+            release.wait(120)
+
+    shell = of_one_slider(slow)
+    shell.widgets["a"].value = 1
+    assert started.wait(120)
+    for value in range(2, 51):  # each returns at once, though the work is stuck
+        shell.widgets["a"].value = value
+    release.set()
+    assert shell.wait(120)
+    assert seen == [0, 1, 50]
+    assert shell.scene["settings"] == {"a": 50}
+
+
+def test_a_move_cancels_a_run_that_would_never_end():
+    started = threading.Event()
+
+    def endless(a):
+        while a == 1:
+            started.set()
+            tdse.evolve(tdse.Hamiltonian(tdse.Grid(-9, 9, 60)), tdse.packet(), t=0.5)
+
+    shell = of_one_slider(endless)
+    shell.widgets["a"].value = 1
+    assert started.wait(120)
+    assert after(shell, a=2) == []
+    assert shell.scene["settings"] == {"a": 2}
+
+
+def test_an_error_is_shown_and_the_next_move_recovers():
+    shell = of_one_slider(lambda a: 1 / (a - 5))
+    assert after(shell, a=5) == [["error", "ZeroDivisionError: division by zero"]]
+    assert b"ZeroDivisionError" in shell.screen.scene
+    assert after(shell, a=6) == []
+
+
+def test_a_setting_that_would_take_days_is_refused():
+    ((kind, text),) = after(explore(boxed), dt=1e-12)
+    assert kind == "error" and "limit" in text
+
+
+def test_the_solvers_warnings_appear_once():
+    notes = after(explore(boxed), k=8, r=10)
+    assert [text.partition(":")[0] for _, text in notes] == ["EdgeWarning"]
+
+
+def test_the_limit_follows_M_and_a_blow_up_is_explained():
+    shell = explore(boxed)
+    assert shell.limit.value == "stable up to Δt = 0.019"  # 3.7927 Δx²/2
+    ((_, text),) = after(shell, M=0)
+    assert shell.scene["blewUp"] and "past the stability limit, 0.005" in text
+    assert "unstable" in shell.limit.value
+    assert after(shell, dt=0.004) == []
+
+
+def test_two_explorers_share_nothing():
+    first, second = explore(boxed), explore(boxed, k=1)
+    after(first, k=2)
+    assert (first.scene["settings"]["k"], second.scene["settings"]["k"]) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "message"),
+    [
+        ("nonesuch", {}, "'free_packet'"),
+        (boxed, {"q": 1}, "'k'"),
+        (boxed, {"M": 2.5}, "whole"),
+        (boxed, {"dt": 2}, "off the slider"),
+    ],
+)
+def test_bad_starts_are_named(name, settings, message):
+    with pytest.raises(tdse.InputError, match=message):
+        explore(name, **settings)
+
+
+def test_the_bundle_is_a_widget_or_in_static_mode_a_page(monkeypatch):
+    shell = explore(boxed)
+    data, metadata = shell._repr_mimebundle_()
+    assert set(data) == {"text/plain", "image/png", WIDGET}
+    assert data["text/plain"] == metadata["image/png"]["alt"] == "A packet in a box."
+    monkeypatch.setenv("TDSE_EDU_STATIC", "1")
+    assert set(shell._repr_mimebundle_()[0]) == {"text/plain", "image/png", "text/html"}
