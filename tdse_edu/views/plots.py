@@ -89,7 +89,7 @@ def wave(ax: Axes, x: ArrayLike, psi: ArrayLike, offset: float = 0) -> None:
     ax.plot(x, top, color=COLOR["ink"], lw=1)
     colors = COLORMAP["phase"](np.angle(psi)[None] / (2 * np.pi) + 0.5)
     half = (x[1] - x[0]) / 2
-    strip = mpl.image.AxesImage(ax, origin="lower", interpolation="nearest", zorder=1)
+    strip = mpl.image.AxesImage(ax, origin="lower", interpolation="bilinear", zorder=1)
     strip.set_data(colors)
     strip.set_extent((x[0] - half, x[-1] + half, offset, top.max()))
     ax.add_image(strip)

@@ -14,6 +14,7 @@ from .text import number
 if TYPE_CHECKING:
     from .scene import Result
 
+BATCH = 16_000  # values of an exact solution computed at once: few enough to stay in the cache
 VISIBLE_ERROR = 2e-3  # below it, the exact curve would lie under the computed one
 
 
@@ -39,23 +40,30 @@ def energy_range(V: np.ndarray, energy: np.ndarray) -> Limits:
 
 
 def describe(run: Run, options: "Result", kept: np.ndarray) -> tuple[list[Plot], dict[str, Any]]:
-    """The run's own panels and readouts. Only the frames `kept` will be shown."""
+    """The run's own panels and readouts, with the result's. Only the frames `kept` will be shown."""
     norms = [f"{norm:.6f}" if norm < 100 else number(norm) for norm in run.norm]
     readouts: dict[str, Any] = {"norm": norms, "⟨H⟩": [number(e, 6) for e in run.energy]}
     if run.H.absorber:
-        readouts["absorbed"] = run.absorbed
+        readouts["absorbed"] = [f"{share:.4f}" for share in run.absorbed]
     error, exact_density = _compare(run, options, kept)
     if error is not None:
         readouts["error e₂"] = [number(each, 3) for each in error]
-    if run.H.ndim == 3:
-        panels, planes = _slices(run)
-        return panels, readouts | planes
-    if run.H.ndim == 2:
+    if run.H.ndim == 1:
+        panels = [_position(run, options, exact_density)]
+        panels += [_momentum(run, options.plim)] if options.momentum else []
+    elif run.H.ndim == 2:
         V = run.potential if run.H.drive else run.H.V
         limits = {"xlim": options.xlim, "ylim": options.ylim}
-        return [_plane(run, (0, 1), run.psi, V, *options.overlay, **limits)], readouts
-    panels = [_position(run, options, exact_density)]
-    return panels + ([_momentum(run, options.plim)] if options.momentum else []), readouts
+        panels = [_plane(run, (0, 1), run.psi, V, *options.overlay, **limits)]
+    else:
+        panels, planes = _slices(run)
+        readouts |= planes
+    panels += options.panels
+    if options.error_panel and error is not None:
+        error = np.interp(run.t, run.t[kept], error[kept])
+        curve = Line(run.t, np.where(error > 1e-15, error, np.nan), color="orange", follow=True)
+        panels.append(Plot(curve, x="t", y="error e₂", ylim=(1e-14, 10), ylog=True))
+    return panels, readouts | dict(options.readouts)
 
 
 def _compare(
@@ -65,15 +73,17 @@ def _compare(
     solution = exact.known(run.H, run.psi0) if options.exact is True else options.exact
     if not callable(solution):
         return None, None
-    points = np.meshgrid(*(grid.x for grid in run.H.grids), indexing="ij")
+    points = np.meshgrid(*run.H.axes, indexing="ij")
     error = np.full(len(run.t), np.nan)
     density = np.zeros(run.psi.shape, np.float32) if run.H.ndim == 1 else None
-    for frame in kept:
-        psi = solution(*points, float(run.t[frame]))
-        difference = run.psi[frame] - psi
-        error[frame] = np.sqrt(np.vdot(difference, difference).real * run.H.dV)
+    batched = isinstance(solution, exact.Solution)  # which takes many times at once
+    size = max(BATCH // run.H.V.size, 1) if batched else 1
+    for frames in np.split(kept, range(size, len(kept), size)):
+        psi = solution(*points, run.t[frames, None] if batched else float(run.t[frames[0]]))
+        difference = (run.psi[frames] - psi).reshape(len(frames), -1)
+        error[frames] = np.sqrt(np.vecdot(difference, difference).real * run.H.dV)
         if density is not None:
-            density[frame] = np.abs(psi) ** 2
+            density[frames] = np.abs(psi) ** 2
     return error, density if np.nanmax(error) > VISIBLE_ERROR else None
 
 

@@ -36,6 +36,7 @@ class Result:
     at: float | None = None  # the time shown before playing, and in the still picture
     # How the run is drawn:
     exact: Callable[..., np.ndarray] | bool = True  # exact(x, t); True looks for a closed form
+    error_panel: bool = False  # e₂ against time, as the last panel
     xlim: Limits | None = None
     ylim: Limits | None = None
     plim: Limits | None = None
@@ -92,8 +93,7 @@ def build(
     warnings, at = list(result.warnings), t[-1]
     with np.errstate(all="ignore"):  # a run that blew up overflows, and is drawn all the same
         if run is not None:
-            own_panels, own_readouts = run_panels.describe(run, result, view.kept)
-            panels, readouts = own_panels + panels, own_readouts | readouts
+            panels, readouts = run_panels.describe(run, result, view.kept)
             warnings += [named(warning) for warning in run.warnings]
             at = t[min(run_panels.sound_frames(run), len(t) - 1)]
         encoded = [panel.encode(view) for panel in panels]

@@ -6,8 +6,10 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerTuple
@@ -17,6 +19,7 @@ from PIL import Image
 
 from .layers import MISSING, Encoded
 from .style import COLOR, COLORMAP, STYLE
+from .text import number
 
 WIDTH, DPI = 10.0, 96  # inches, and pixels to each
 SMALL: Any = STYLE | {"font.size": 10.5, "axes.labelsize": 11, "text.parse_math": False}
@@ -82,6 +85,8 @@ class Still:
                 scale, limits = "log" if axis["log"] else "linear", (axis["low"], axis["high"])
                 settings = {"scale": scale, "lim": limits, "label": axis["label"]}
                 axes.set(**{letter + setting: value for setting, value in settings.items()})
+                if axis["log"]:
+                    _plain_powers(getattr(axes, letter + "axis"), limits)
         if panel["equal"]:
             ax.set_aspect("equal")
         ax.set_title(panel["title"], loc="left", y=1, pad=5 + 72 * key_height, fontsize=11)
@@ -124,6 +129,14 @@ class Still:
             for artist in artists:
                 artist.remove()
         return Image.fromarray(np.asarray(self.canvas.buffer_rgba())).convert("RGB")
+
+
+def _plain_powers(axis: Axis, limits: tuple[float, float]) -> None:
+    """Label a log axis without mathtext, which is off because labels may hold a user's "$"."""
+    narrow = max(limits) < 30 * min(limits)
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=6))
+    axis.set_major_formatter(lambda value, _: number(value, 1))
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def _as_viewed(panel: Encoded, scene: Encoded) -> Encoded:
@@ -229,7 +242,7 @@ def _spread(ax: Axes, xs: Any, ys: Any, colors: np.ndarray) -> Artist:
         extent=tuple(corners.T.ravel()),
         transform=ax.transAxes,
         aspect=ax.get_aspect(),
-        interpolation="bilinear" if min(colors.shape[:2]) > 45 else "nearest",
+        interpolation="nearest" if 1 < min(colors.shape[:2]) <= 45 else "bilinear",
     )
 
 

@@ -14,6 +14,8 @@ COLORMAP = {
 
 STYLE: Any = {
     "figure.facecolor": "white",
+    "figure.constrained_layout.h_pad": 0.1,
+    "figure.constrained_layout.w_pad": 0.1,
     "axes.facecolor": "white",
     "font.family": "DejaVu Sans",
     "font.size": 12.5,

@@ -174,7 +174,8 @@ class Lab:
 
     def set_theme(self, dark):
         self.command("apputils:change-theme", theme=f"JupyterLab {'Dark' if dark else 'Light'}")
-        self.page.wait_for_selector(f"body[data-jp-theme-light='{str(not dark).lower()}']")
+        themed = f"body[data-jp-theme-light='{str(not dark).lower()}']"
+        self.page.wait_for_selector(themed, state="attached")
         self.page.wait_for_selector("#jupyterlab-splash", state="detached")
 
     def explorer(self, index=0):

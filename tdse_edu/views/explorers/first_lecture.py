@@ -6,7 +6,6 @@ import tdse_edu as tdse
 
 from ..controls import numerics
 from ..explorer import explorer
-from ..panels import Line, Plot
 from ..scene import Result
 
 GRID = tdse.Grid(-40, 40, J=400)
@@ -27,19 +26,10 @@ def first_lecture(M: int = 3, r: int = 10, dt: float = 0.025) -> Result:
     exact = tdse.exact.paper_oscillator()
     H = tdse.Hamiltonian(GRID, exact.V, r=r)
     run = tdse.evolve(H, exact.psi0, t=PERIOD, dt=dt, M=M, frames=161, allow_unstable=True)
-    distance = np.linalg.norm(run.psi - exact(run.x, run.t[:, None]), axis=1) * H.dV**0.5
-    error = Plot(
-        Line(run.t, distance, color="orange", follow=True),
-        x="t",
-        y="error e₂",
-        xlim=(0, PERIOD),
-        ylim=(1e-14, 3),
-        ylog=True,
-    )
     products = (2 * M + 1) * round(PERIOD / dt)
     return Result(
         run,
-        panels=[error],
+        error_panel=True,
         readouts={"products Hψ": f"{products:,}"},
         momentum=False,
         xlim=(-30, 30),

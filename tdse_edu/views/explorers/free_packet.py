@@ -21,7 +21,7 @@ from ..scene import Result
         "A wide packet": {"alpha": 0.35},
         "r = 1: the packet lags": {"r": 1, "k": 4},
         "M = 0": {"M": 0, "dt": 0.008},
-        "Past the limit": {"dt": 0.04},
+        "Past the limit": {"dt": 0.045},
     },
 )
 def free_packet(
@@ -40,14 +40,4 @@ def free_packet(
         y="width σ",
         ylim=(0, 7),
     )
-    exact = tdse.exact.free(alpha, k)(run.x, run.t[:, None])
-    error = np.linalg.norm(run.psi - exact, axis=1) * H.dV**0.5
-    errors = Plot(
-        Line(run.t, error, color="orange", follow=True),
-        x="t",
-        y="error e₂",
-        xlim=(0, 6),
-        ylim=(1e-14, 3),
-        ylog=True,
-    )
-    return Result(run, panels=[width, errors], xlim=(-12, 40), plim=(-3, 8), at=3)
+    return Result(run, panels=[width], error_panel=True, xlim=(-12, 36), plim=(-3, 8), at=2)

@@ -9,7 +9,10 @@ function annotateControls(el, scene) {
   explorer.style.setProperty("--tdse-stable", `${100 * (scene.stableShare ?? 1)}%`);
   for (const slider of explorer.querySelectorAll(".widget-slider")) {
     const label = slider.querySelector(".widget-label").textContent;
-    slider.querySelector("[role=slider]")?.setAttribute("aria-label", label);
+    const [handle, readout] = ["[role=slider]", ".widget-readout"].map((s) => slider.querySelector(s));
+    handle?.setAttribute("aria-label", label);
+    handle?.setAttribute("aria-valuetext", readout.textContent);
+    if (slider.matches(".tdse-stops")) readout.contentEditable = false; // it would ignore typing
   }
 }
 
