@@ -52,9 +52,9 @@ def test_the_oscillator_is_the_papers_formula_up_to_a_constant_phase(t):
     [(None, "open"), (-2, "open"), ("0.3(x - 1)² - 2", "open"), ("x²", "wall"), ("x²", "periodic")],
 )
 def test_known_agrees_with_the_solver(V, boundary):
-    H = Hamiltonian(Grid(-20, 20, J=300, boundary=boundary), V, **UNITS)
+    H = Hamiltonian(Grid(-16, 16, J=640, boundary=boundary), V, **UNITS)
     psi0 = packet(2, 1.1, 1, -2)
-    assert evolve(H, psi0, t=2, dt=0.002, frames=2).error(exact.known(H, psi0)) < 1e-8
+    assert evolve(H, psi0, t=2, frames=2).error(exact.known(H, psi0)) < 1e-8
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,79 @@
+"""Lesson 14: a square pulse of field pulls the electron out of a model atom (atomic units)."""
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ...physics.ionization import barrier_top, ground_state
+from ...physics.paths import bohmian_paths
+from ..controls import Slider, Toggle, numerics
+from ..explorer import explorer
+from ..panels import HLine, Line, Map, Paths, Plot
+from ..scene import Result
+
+END, SHOWN = 80, (-20, 120)
+FRACTIONS = np.linspace(0.02, 0.98, 25)
+
+
+@explorer(
+    "A pulse of electric field tilts an atom's potential, and the electron leaks out and "
+    "accelerates. When the pulse ends, it coasts.",
+    controls={
+        "field": Slider("E₀", 0.02, 0.12, 0.005, hint="The field, in atomic units"),
+        "duration": Slider("T", 4, END, 2, hint="The time at which the pulse ends"),
+        "paths": Toggle("Bohmian paths", hint="Each stands for 4% of the probability"),
+        **numerics(dt=(0.008, 0.3)),
+    },
+    presets={
+        "Tunnelling": {"field": 0.05, "duration": END},
+        "Over the barrier": {"field": 0.1, "duration": END},
+        "A short kick": {"field": 0.12, "duration": 10},
+    },
+)
+def ionization(
+    field: float = 0.07,
+    duration: float = 50,
+    paths: bool = True,
+    M: int = 3,
+    r: int = 10,
+    dt: float = 0.0625,
+) -> Result:
+    grid = tdse.Grid(-60, 165, J=750, boundary=("wall", "open"))
+    pulse = lambda x, t: -field * x * (t <= duration)
+    atom = tdse.potentials.soft_core()
+    H = tdse.Hamiltonian(grid, atom, r=r, drive=pulse, breaks=[duration], absorber=45)
+    run = tdse.evolve(H, ground_state, t=END, dt=dt, M=M, frames=101, allow_unstable=True)
+
+    streamlines = [Paths(bohmian_paths(run, FRACTIONS), run.t, color="white")] if paths else []
+    history = Plot(
+        Map(run.x, run.t, run.density, "|ψ|²", log=True, limits=(1e-5, 0.5)),
+        *([] if run.blew_up else streamlines),
+        HLine(run.t, color="sky"),
+        x="x",
+        y="t",
+        xlim=SHOWN,
+        ylim=(0, END),
+    )
+    survival = abs(run.overlap(ground_state)) ** 2
+    shares = Plot(
+        Line(run.t, survival, "ground state", follow=True),
+        Line(run.t, run.probability(20, grid.x_max) + run.absorbed, "beyond x = 20", follow=True),
+        x="t",
+        y="probability",
+        xlim=(0, END),
+        ylim=(0, 1.25),
+    )
+    top = barrier_top(field)[1]
+    regime = "above E = −½: the electron must tunnel" if top > -0.5 else "below E = −½"
+    return Result(
+        run,
+        panels=[history, shares],
+        readouts={"survival": survival},
+        notes=[f"The top of the barrier is at {top:.3f}, {regime}.".replace("-", "−")],
+        xlim=SHOWN,
+        ylim=(1e-6, 1),
+        plim=(-2, 6),
+        energy_range=(-2, 0.6),
+        log=True,
+        at=40,
+    )
