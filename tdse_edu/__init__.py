@@ -14,6 +14,7 @@ from .physics import exact, potentials
 from .physics.packets import packet
 from .physics.units import Units
 from .solver import hooks as _hooks
+from .solver.automatic.solve import solve
 from .solver.budget import limits
 from .solver.errors import (
     AccuracyWarning,
@@ -58,6 +59,7 @@ __all__ = [
     "max_dt",
     "packet",
     "potentials",
+    "solve",
     "stability_limit",
     "stencil",
     "sweep",
