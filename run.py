@@ -55,7 +55,7 @@ def read_stamp() -> dict:
 
 def leftovers() -> list[Path]:
     """What an interrupted pip leaves: packages it set aside, and records it did not finish."""
-    found = []
+    found: list[Path] = []
     for site in [*VENV.glob("lib/python*/site-packages"), *VENV.glob("Lib/site-packages")]:
         found += site.glob("~*")
         found += [info for info in site.glob("*.dist-info") if not (info / "INSTALLER").exists()]

@@ -3,10 +3,20 @@
 import contextlib
 import shutil
 import tempfile
+import threading
+import webbrowser
 from pathlib import Path
+
+from voila.app import Voila
 
 from ..solver.errors import InputError
 from . import lab, material
+
+
+class Projector(Voila):
+    def launch_browser(self) -> None:
+        """Voilà's own leaves out the token, and would open on a login page."""
+        threading.Thread(target=webbrowser.open, args=[self.display_url], daemon=True).start()
 
 
 def launch(lesson: str, dark: bool, options: list[str]) -> None:
@@ -19,19 +29,18 @@ def launch(lesson: str, dark: bool, options: list[str]) -> None:
             path = shutil.copytree(path.parent, scratch / "notebooks") / path.name
         lab.use_this_environment()
         lab.search_first("JUPYTER_PATH", lab.SETTINGS)
-        from voila.app import Voila
-
         defaults = [
             "--token",
             "--template=tdse-slides",
             f"--theme={'dark' if dark else 'light'}",
             "--strip_sources=False",
+            "--VoilaConfiguration.extension_denylist=@jupyter/nbgrader",
             # Warnings are part of the lessons, and one failed cell must not end a lecture.
             "--show_tracebacks=True",
             "--VoilaExecutor.allow_errors=True",
         ]
         print(f"Presenting {path.name}. Press ? in the browser for the keys, Ctrl-C here to stop.")
-        Voila.launch_instance(argv=[str(path), *defaults, *options])
+        Projector.launch_instance(argv=[str(path), *defaults, *options])
 
 
 def find(lesson: str) -> Path:

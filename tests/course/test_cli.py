@@ -106,7 +106,9 @@ def test_the_wheel_holds_the_whole_course(tmp_path):
     variables = {**os.environ, "PYTHONPATH": str(tmp_path / "site"), "PYTHONIOENCODING": "ascii"}
     subprocess.run(command, cwd=tmp_path, env=variables, check=True, capture_output=True)
     copy = tmp_path / "cours d'été ψ"
-    expected = [p for name in ("notebooks", "exercises", "docs") for p in material.files(ROOT / name)]
+    expected = [
+        p for name in ("notebooks", "exercises", "docs") for p in material.files(ROOT / name)
+    ]
     assert {path.relative_to(copy) for path in material.files(copy)} == {
         Path("docs/only_in_the_wheel.md"),
         *(path.relative_to(ROOT) for path in expected),

@@ -88,7 +88,9 @@ def test_only_the_notebooks_of_the_course_are_trusted(copy, tmp_path, monkeypatc
     write_notebook(copy / LESSON, "# From a stranger")
     lab.trust(copy)
     notary = NotebookNotary()
-    trusted = [notary.check_signature(material.read(p)) for p in material.lessons(copy / "notebooks")]
+    trusted = [
+        notary.check_signature(material.read(p)) for p in material.lessons(copy / "notebooks")
+    ]
     notary.store.close()
     assert trusted == [True, False]
 

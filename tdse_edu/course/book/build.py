@@ -1,11 +1,14 @@
 """Run the lessons, stage them with the homework and the manual, and have Sphinx make the site."""
 
+import asyncio
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -65,26 +68,34 @@ def _check_target(folder: Path) -> None:
 def _run_all(paths: list[Path]) -> dict[Path, Any]:
     lab.use_this_environment()
     pool = ThreadPoolExecutor(min(MOST_KERNELS, os.cpu_count() or 1))
+    over = threading.Event()
+
+    def before_cell(**_: Any) -> None:
+        if over.is_set():  # another lesson failed, or Ctrl-C was pressed
+            raise CancelledError
+
     try:
-        done = tqdm(pool.map(_run, paths), "Running the lessons", len(paths), unit="lesson")
-        return dict(zip(paths, list(done)))
+        runs = pool.map(lambda path: _run(path, before_cell), paths)
+        return dict(zip(paths, list(tqdm(runs, "Running the lessons", len(paths), unit="lesson"))))
     finally:
+        over.set()
         pool.shutdown(cancel_futures=True)
 
 
-def _run(path: Path) -> Any:
+def _run(path: Path, before_cell: Callable[..., None]) -> Any:
     """The lesson with new outputs, in which players and explorers are self-contained HTML."""
     client = NotebookClient(
         material.read(path),
         kernel_name="python3",
         timeout=CELL_SECONDS,
         store_widget_state=False,
+        on_cell_start=before_cell,
         resources={"metadata": {"path": path.parent}},
     )
     threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
     settings = {**os.environ, **threads, "TDSE_EDU_STATIC": "1", "TQDM_DISABLE": "1"}
     try:
-        return client.execute(env=settings, stderr=subprocess.DEVNULL)
+        return asyncio.run(client.async_execute(env=settings, stderr=subprocess.DEVNULL))
     except CellExecutionError as error:
         cause = f"{error.ename}: {error.evalue}"
     except CellTimeoutError:

@@ -24,7 +24,8 @@
         if (block.matches("details")) add(block, true);
       }
       const code = cell.querySelector(".jp-InputArea-editor");
-      if (code && showCode && !cell.matches(".celltag_plumbing") && code.textContent.trim()) add(code);
+      const plumbing = cell.matches(".celltag_plumbing") || /^(explore\(.*\))?$/.test(code?.textContent.trim());
+      if (code && showCode && !plumbing) add(code);
       else if (code) hide(code, true);
       cell.querySelectorAll(".jp-Cell-outputArea > .jp-OutputArea-child").forEach((output) => add(output));
     }
@@ -62,17 +63,19 @@
     while (start > 0 && isHeading(steps[start - 1])) start--;
     for (let i = start + 1; i <= current; i++) {
       if (fits(start, i, 0.8, 1)) continue;
-      // An answer keeps its question, and an equation the words that lead to it, if there is room.
-      const company = steps[i].opens ? 2 : steps[i].element.querySelector("mjx-container[display]") ? 1 : 0;
+      // If there is room, an answer keeps its question, and a list or equation the words before it.
+      const follows = steps[i].element.matches("details, li:first-child, :has(> mjx-container[display])");
+      const company = steps[i].opens ? 2 : Number(follows);
       start = i - company > start && fits(i - company, i, 0.8, 1) ? i - company : i;
     }
     return start;
   }
 
-  // Make the slide fit as it is now: an explorer grows when it has something to explain.
+  // An explorer grows when it has something to explain. Steps above it make room; it never leaves.
   function fit() {
-    while (first < current && !fits(first, current, 0.7, 1)) first++;
-    if (first === current) fits(first, current, 0.6, SMALLEST);
+    const mayLeave = () => first < current && !steps[first].element.querySelector(".tdse-player");
+    while (mayLeave() && !fits(first, current, 0.7, 1)) first++;
+    fits(first, current, 0.6, SMALLEST);
     fitted = content.offsetHeight;
   }
 
@@ -87,9 +90,6 @@
     byId("slide-count").textContent = `${current + 1} / ${steps.length}`;
     setScale("done", `${(100 * (current + 1)) / steps.length}%`);
     history.replaceState(null, "", `#${current + 1}`); // a reload comes back here
-    for (const { element } of steps) {
-      if (element.matches(".slide-hidden")) element.querySelector(".tdse-play[aria-label=Pause]")?.click();
-    }
   }
 
   function toggleCode() {

@@ -1,0 +1,74 @@
+"""Start the course's own servers as a user would, and watch what their pages fetch."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from browser.lab import PATIENCE, free_port
+
+TOKEN = "only-for-this-test"
+
+
+@contextmanager
+def running(command, port, log, **options):
+    """Run a server from when its port answers to the end of the block."""
+    with log.open("w") as file:
+        process = subprocess.Popen(command, stdout=file, stderr=file, **options)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not listening(port):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        yield
+    finally:
+        process.send_signal(signal.SIGTERM)
+        try:
+            process.wait(60)
+        finally:
+            process.kill()
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def tdse_edu(scratch, *words):
+    """`tdse-edu WORDS` with new Jupyter settings under `scratch`. Yields its address."""
+    port = free_port()
+    names = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    variables = {name: str(scratch / name) for name in names} | {"JUPYTER_TOKEN": TOKEN}
+    command = [sys.executable, "-m", "tdse_edu.course.cli", *words]
+    command += ["--no-browser", f"--port={port}"]
+    with running(command, port, scratch / "log", env=os.environ | variables, cwd=scratch):
+        yield f"http://127.0.0.1:{port}/?token={TOKEN}"
+
+
+@contextmanager
+def offline_page(browser, **options):
+    """A page of 1280 × 720 that must neither ask the network for anything, nor throw."""
+    context = browser.new_context(viewport={"width": 1280, "height": 720}, **options)
+    context.set_default_timeout(PATIENCE * 1000)
+    problems = []
+
+    def refuse(route):
+        problems.append(route.request.url)
+        route.abort()
+
+    def is_remote(url):
+        return url.startswith("http") and urlsplit(url).hostname != "127.0.0.1"
+
+    context.route(is_remote, refuse)
+    page = context.new_page()
+    page.on("pageerror", lambda error: problems.append(error))
+    try:
+        yield page
+    finally:
+        context.close()
+    assert problems == [], problems

@@ -1,0 +1,85 @@
+"""`tdse-edu present` on a screen of 1280 × 720."""
+
+import pytest
+from browser.lab import View
+from browser.served import offline_page, tdse_edu
+from nbformat.v4 import new_code_cell
+from toy_course import write_notebook
+
+pytestmark = pytest.mark.browser
+
+OVERFLOW = """async () => {
+    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    const box = document.getElementById("rendered_cells");
+    return Math.max(box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth);
+}"""
+
+
+def open_slides(page, url):
+    page.goto(url)
+    page.locator("#slide-count", has_text="/").wait_for()
+    return int(page.inner_text("#slide-count").split("/")[1])
+
+
+def shown(page):
+    return page.inner_text("#rendered_cells")
+
+
+def test_steps_follow_the_keyboard(browser, tmp_path):
+    lesson = write_notebook(
+        tmp_path / "ma leçon.ipynb",
+        "# Title\n\nFirst words.\n\n<details><summary>Guess</summary>\n\nIt is $x$.\n\n</details>",
+        new_code_cell("print('drawn')  # pipework", metadata={"tags": ["plumbing"]}),
+        "## Second\n\n" + "A paragraph.\n\n" * 30,
+        "1 / 0",
+        "print('still', 'running')",
+    )
+    with tdse_edu(tmp_path, "present", str(lesson)) as url, offline_page(browser) as page:
+        assert page.request.get(url.partition("?")[0], max_redirects=0).status == 302  # no token
+        open_slides(page, url)
+        assert shown(page).strip() == "Title"
+        for key, text in [(" ", "First"), ("PageDown", "Guess"), ("ArrowRight", "It is")]:
+            assert text not in shown(page)
+            page.keyboard.press(key)
+            assert text in shown(page)
+        page.locator("details mjx-container").wait_for()
+        page.keyboard.press("ArrowRight")
+        assert "drawn" in shown(page) and "pipework" not in shown(page)
+        page.keyboard.press("]")
+        assert shown(page).strip() == "Second"
+        page.keyboard.press("ArrowLeft")
+        assert "First words" in shown(page)
+
+        page.keyboard.press("End")
+        assert "still running" in shown(page) and "print(" in shown(page)
+        assert shown(page).count("A paragraph") < 30 and page.evaluate(OVERFLOW) <= 1
+        assert "ZeroDivisionError" in page.text_content("#rendered_cells")
+        page.keyboard.press("c")
+        assert "still running" in shown(page) and "print(" not in shown(page)
+
+
+def test_a_lesson_fits_the_projector_and_its_sliders_are_live(browser, tmp_path):
+    with tdse_edu(tmp_path, "present", "4") as url, offline_page(browser) as page:
+        steps = open_slides(page, url)
+        page.locator(".tdse-explorer .tdse-player[data-version]").first.wait_for(state="attached")
+        size = "parseFloat(getComputedStyle(document.querySelector('.jp-Cell p')).fontSize)"
+        assert page.evaluate(size) >= 24
+        explorers = page.locator(".tdse-explorer:visible")
+        tried = False
+        for step in range(1, steps + 1):
+            assert page.inner_text("#slide-count") == f"{step} / {steps}"
+            assert page.evaluate(OVERFLOW) <= 1, step
+            if not tried and explorers.count():
+                tried, view = True, View(explorers.first)
+                page.keyboard.press("p")
+                before, picture = view.settings["r"], view.pixels()
+                with view.updating():
+                    view.slider("r").press("Home")
+                assert view.settings["r"] < before and view.pixels() != picture
+                with view.updating():
+                    view.slider("Δt").press("End")
+                assert "stability limit" in view.notes()
+                page.wait_for_timeout(200)
+                assert page.evaluate(OVERFLOW) <= 1
+            page.keyboard.press("PageDown")
+        assert tried
