@@ -37,6 +37,8 @@ def refresh(path: Path) -> None:
         ).execute()
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
+        if "plumbing" in cell.metadata.get("tags", []) and cell.get("outputs"):
+            cell.metadata.jupyter = {"source_hidden": True}  # the figure matters, not its code
         for output in cell.get("outputs", []):
             # Without its kernel a widget shows an error, and hides the picture stored beside it.
             output.get("data", {}).pop(WIDGET, None)

@@ -92,7 +92,9 @@ class LogSlider(Slider):
         return sorted(labelled.items(), key=lambda stop: stop[1])
 
     def widget(self, value: float) -> ipywidgets.ValueWidget:
-        slider = ipywidgets.SelectionSlider(options=self.stops(value), value=value, **self._common())
+        slider = ipywidgets.SelectionSlider(
+            options=self.stops(value), value=value, **self._common()
+        )
         return slider.add_class("tdse-stops")
 
     def put(self, widget: ipywidgets.ValueWidget, value: float) -> None:

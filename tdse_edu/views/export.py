@@ -37,7 +37,7 @@ def save_gif(run: Run, path: str | os.PathLike[str], **options: Any) -> None:
     pictures = []
     with progress("Drawing") as report:
         for frame in range(count):
-            pictures.append(still.indexed(painter.picture(frame)))
+            pictures.append(painter.picture(frame).quantize(256))
             report((frame + 1) / count)
     durations = [MILLISECONDS] * (count - 1) + [REST]
     pictures[0].save(

@@ -35,7 +35,7 @@ class Viewport:
     xlog: bool = False
     ylog: bool = False
 
-    def timed(self, values: ArrayLike, ndim: int, dtype: type = float) -> np.ndarray:
+    def timed(self, values: ArrayLike, ndim: int, dtype: type | None = float) -> np.ndarray:
         """An array of `ndim` axes as it is; of one with a time axis too, the kept frames."""
         array: np.ndarray = np.asarray(values, dtype=dtype)
         if array.ndim == ndim:
@@ -196,14 +196,17 @@ class Map(Layer):
     limits: Limits | None = None
 
     def encode(self, view: Viewport) -> Encoded:
-        raster = _raster(self.x, self.y, view.timed(self.values, 2), view)
+        raster = _raster(self.x, self.y, view.timed(self.values, 2, None), view)
         values = raster["values"]
-        low, high = self.limits or self._range(values)
+        if values.dtype != np.float32:
+            values = values.astype(float, copy=False)
+        low, high = map(float, self.limits or self._range(values))
         ends = [number(low, 2), number(high, 2)]
         if self.log:
             values, low, high = np.log10(np.maximum(values, low)), np.log10(low), np.log10(high)
         codes = np.clip((values - low) * (254 / ((high - low) or 1)) + 0.5, 0, 254)
-        raster["values"] = np.where(np.isnan(codes), MISSING, codes).astype(np.uint8)
+        codes[np.isnan(codes)] = MISSING
+        raster["values"] = codes.astype(np.uint8)
         colors = "veil" if self.veil else "signed" if self.signed else "heat"
         return self._encoded("map", self.label, colors=colors, range=ends, **raster)
 

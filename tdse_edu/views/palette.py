@@ -27,7 +27,7 @@ MAPS = {
     ),
     "heat": ("#0b0724", "#3b1270", "#842681", "#cd4071", "#f8795c", "#fec080", "#fcfdbf"),
     "signed": ("#8a3a00", "#e8862a", "#fbd9a8", "#f8f8f8", "#b3d7f2", "#3b8fd6", "#0b3d82"),
-    "veil": ("#ffffff00", "#ffffff99"),
+    "veil": ("#ffffff00", "#ffffff73"),
 }
 
 DASHES = {"solid": (), "dashed": (4, 2.5), "dotted": (1, 2)}

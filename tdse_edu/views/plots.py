@@ -11,7 +11,9 @@ import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LogNorm, Normalize, PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 from PIL import Image
@@ -89,7 +91,7 @@ def wave(ax: Axes, x: ArrayLike, psi: ArrayLike, offset: float = 0) -> None:
     ax.plot(x, top, color=COLOR["ink"], lw=1)
     colors = COLORMAP["phase"](np.angle(psi)[None] / (2 * np.pi) + 0.5)
     half = (x[1] - x[0]) / 2
-    strip = mpl.image.AxesImage(ax, origin="lower", interpolation="bilinear", zorder=1)
+    strip = AxesImage(ax, origin="lower", interpolation="bilinear", zorder=1)
     strip.set_data(colors)
     strip.set_extent((x[0] - half, x[-1] + half, offset, top.max()))
     ax.add_image(strip)
@@ -119,7 +121,9 @@ def spacetime(ax: Axes, run: Run, decades: float | None = None) -> None:
     """Draw a run's |ψ|² over x and t, on a log scale if `decades` says how many to show."""
     x, density = thinning.peaks(run.x, run.density, 2500)
     peak = density.max()
-    scale = mpl.colors.LogNorm(peak * 10.0**-decades, peak, clip=True) if decades else None
+    scale: Normalize = PowerNorm(0.6, 0, peak)  # so that a faint part still shows
+    if decades:
+        scale = LogNorm(peak * 10.0**-decades, peak, clip=True)
     shown = np.maximum(density, 1e-300)
     mesh = ax.pcolormesh(x, run.t, shown, norm=scale, cmap=COLORMAP["heat"], shading="nearest")
     ax.set(xlabel="x", ylabel="t")

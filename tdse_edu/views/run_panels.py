@@ -98,7 +98,7 @@ def _position(run: Run, options: "Result", exact_density: np.ndarray | None) -> 
         layers += [Band(*edge, "absorber", color="green") for edge in open_ends]
     has_energy_axis = V.any() or options.energy_range or any(a.right for a in options.overlay)
     if has_energy_axis:
-        layers.append(Line(x, V, "V", color="grey", fill=True, right=True))
+        layers.append(Line(x, V, "V", color="grey", fill=True, width=1.6, right=True))
     layers.append(Wave(x, run.psi))
     if exact_density is not None:
         layers.append(Line(x, exact_density, "exact |ψ|²", color="ink", style="dotted"))

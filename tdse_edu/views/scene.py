@@ -101,7 +101,7 @@ def build(
     shown = t[view.kept]
     return {
         "alt": alt or (run_panels.alt_text(run) if run is not None else _alt_text(encoded)),
-        "times": [_time(time, shown) for time in shown] if timed else [],
+        "times": _times(shown) if timed else [],
         "poster": int(np.abs(shown - (at if result.at is None else result.at)).argmin()),
         "blewUp": run is not None and bool(run.blew_up),
         "view": result.view,
@@ -117,12 +117,13 @@ def _alt_text(panels: list[Encoded]) -> str:
     return "; ".join(f"{each['y']['label']} against {each['x']['label']}" for each in panels) + "."
 
 
-def _time(time: float, times: np.ndarray) -> str:
-    """A time, with as many decimals as tell the frames apart."""
+def _times(times: np.ndarray) -> list[str]:
+    """The times, with as many decimals as tell the frames apart."""
     gap = np.median(np.diff(times)) if len(times) > 1 else 0
-    if not 1e-6 < gap < 1e4 or 0 < time < gap:
-        return number(time)
-    return f"{time:.{max(0, 1 - int(np.floor(np.log10(gap * 1.001))))}f}"
+    if not 1e-6 < gap < 1e4:
+        return [number(time) for time in times]
+    decimals = max(0, -int(np.floor(np.log10(min(gap / 1.99, np.ptp(times) / 100)))))
+    return [number(time) if 0 < time < gap / 2 else f"{time:.{decimals}f}" for time in times]
 
 
 def _texts(value: Any, view: Viewport) -> list[str]:

@@ -21,24 +21,17 @@ from .layers import MISSING, Encoded
 from .style import COLOR, COLORMAP, STYLE
 from .text import number
 
+HEAVY = 90_000  # bytes
 WIDTH, DPI = 10.0, 96  # inches, and pixels to each
 SMALL: Any = STYLE | {"font.size": 10.5, "axes.labelsize": 11, "text.parse_math": False}
 
 
 def png(picture: Image.Image) -> bytes:
-    """A PNG of 256 colours, a third of the size of a full one."""
-    file = io.BytesIO()
-    indexed(picture).save(file, "png")
+    """A PNG, cut to 256 colours if it would otherwise weigh a lesson down."""
+    picture.convert("RGB").save(file := io.BytesIO(), "png")
+    if file.tell() > HEAVY:
+        picture.convert("RGB").quantize(256).save(file := io.BytesIO(), "png")
     return file.getvalue()
-
-
-def indexed(picture: Image.Image) -> Image.Image:
-    """The picture in 256 colours, with its white kept pure."""
-    reduced = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
-    colors = np.reshape(reduced.getpalette() or [], (-1, 3))
-    colors[colors.min(axis=1) > 247] = 255
-    reduced.putpalette(colors.ravel().tolist())
-    return reduced
 
 
 class Still:
@@ -257,7 +250,7 @@ def _field(ax: Axes, layer: Encoded, frame: int, scene: Encoded) -> list[Artist]
     strength = _at(layer["strength"], 2, frame) / 255
     if scene["view"] == "phase":
         colors = COLORMAP["phase"](_at(layer["phase"], 2, frame) / 254)
-        colors[..., :3] *= strength[..., None]
+        colors[..., :3] *= 1 - (1 - strength[..., None]) ** 2  # as in js/layers.js
     else:
         colors = COLORMAP["heat"](strength**2)
     return [_spread(ax, layer["xs"], layer["ys"], colors)]

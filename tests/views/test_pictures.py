@@ -15,7 +15,7 @@ from tdse_edu.views import plots
 @pytest.fixture(scope="module")
 def run():
     H = tdse.Hamiltonian(tdse.Grid(-20, 20, J=200))
-    return tdse.evolve(H, tdse.packet(k=4, x0=-5), t=2.5, frames=5)
+    return tdse.evolve(H, tdse.packet(k=4, x0=-5), t=np.linspace(0, 2.5, 5))
 
 
 def coloured_columns(picture):

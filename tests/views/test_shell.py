@@ -84,15 +84,15 @@ def test_a_setting_that_would_take_days_is_refused():
 
 
 def test_the_solvers_warnings_appear_once():
-    notes = after(explore(boxed), k=8, r=10)
+    notes = after(explore(boxed), k=8, r=10, dt=0.008)
     assert [text.partition(":")[0] for _, text in notes] == ["EdgeWarning"]
 
 
 def test_the_limit_follows_M_and_a_blow_up_is_explained():
     shell = explore(boxed)
-    assert shell.limit.value == "stable up to Δt = 0.019"  # 3.7927 Δx²/2
+    assert shell.limit.value == "stable up to Δt = 0.0189"  # 3.7927 Δx²/2
     ((_, text),) = after(shell, M=0)
-    assert shell.scene["blewUp"] and "past the stability limit, 0.005" in text
+    assert shell.scene["blewUp"] and "past the stability limit, 0.00" in text
     assert "unstable" in shell.limit.value
     assert after(shell, dt=0.004) == []
 

@@ -48,14 +48,14 @@ PRESETS: dict[str, Settings] = {
     name: {"potential": name, **settings}
     for name, settings in {
         "step": {"V0": 4, "a": 1},
-        "double barrier": {"V0": 7, "a": 2.6, "k": 2.7, "t": 12},
+        "double barrier": {"V0": 6, "a": 2.6, "k": 2.9, "t": 10},
         "double well": BOUND | {"V0": 2, "a": 3.6, "L": 5, "J": 100, "t": 140}
         | {"start": "levels n, n + 1"},
         "lattice": {"V0": 2, "a": 1.5, "k": 2.1, "x0": 0, "alpha": 0.3, "t": 16, "ends": "periodic"}
         | {"L": 30},
-        "Morse": BOUND | {"V0": 12, "a": 5, "x0": 3, "alpha": 1, "L": 12, "J": 200, "t": 60},
+        "Morse": BOUND | {"V0": 12, "a": 5, "x0": 2.5, "alpha": 1, "L": 10, "J": 140, "t": 36},
         "oscillator": BOUND | {"V0": 2, "a": 2, "x0": -4, "alpha": 2, "L": 12, "J": 200, "t": 13},
-        "decay barrier": {"V0": 5, "a": 4, "x0": 2, "alpha": 2, "k": 0, "L": 15, "J": 300, "t": 20},
+        "decay barrier": BOUND | {"V0": 2, "a": 4, "x0": 2, "alpha": 2, "L": 20, "J": 300, "t": 12},
         "Pöschl-Teller": {"V0": 4.5, "a": 1, "n": 2, "alpha": 0.6, "x0": -12},
         "soft-core atom": {"a": 2, "start": "eigenstate", "k": 0.6, "L": 50, "t": 40},
         "typed": BOUND | {"x0": -4, "alpha": 1, "L": 12, "J": 200, "t": 20},
@@ -99,6 +99,7 @@ def _result(problem: Problem) -> Result:
     xlim, plim = (run.x[0], run.x[-1]), run_panels.momentum_range(run)
     low, high = run_panels.energy_range(run.H.V, run.energy[:1])
     levels, shown_share = panels.levels(run, top=low + 2.2 * (run.energy[0] - low) + 0.5)
+    divide = problem.a if problem.potential == "decay barrier" else 0
     notes = []
     if problem.potential == "drawn" and not problem.drawing:
         notes.append("Draw V with the mouse on the upper left panel, against the energy axis.")
@@ -108,7 +109,7 @@ def _result(problem: Problem) -> Result:
         run,
         panels=[panels.phase_space(run, xlim, plim), levels, panels.spacetime(run, xlim)],
         readouts={
-            "P(x > 0)": [f"{abs(share):.3f}" for share in run.probability(0, run.x[-1])],
+            f"P(x > {divide:g})": [f"{abs(share):.3f}" for share in run.probability(divide)],
             "in the levels shown": f"{shown_share:.1%}",
         },
         notes=notes,

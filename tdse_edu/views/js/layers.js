@@ -108,6 +108,9 @@ function map(pen, layer, stage) {
   });
 }
 
+// Brightness against |ψ|. It rises steeply at first, so that faint waves show on a projector.
+const GLOW = Uint8Array.from({ length: 256 }, (_, s) => 255 * (1 - (1 - s / 255) ** 2));
+
 function field(pen, layer, stage) {
   const [strength, phase] = [layer.strength, layer.phase].map((a) => atFrame(a, 2, stage.frame));
   const byPhase = stage.view === "phase";
@@ -115,9 +118,10 @@ function field(pen, layer, stage) {
     for (let i = 0; i < pixels.length; i++) {
       const s = strength[i];
       if (byPhase) {
-        const color = RAMPS.phase[phase[i]]; // dimmed towards black, two channels at a time
-        const dimmed = ((((color & 0xff00ff) * s) >>> 8) & 0xff00ff) | ((((color & 0xff00) * s) >>> 8) & 0xff00);
-        pixels[i] = 0xff000000 | dimmed;
+        const [color, glow] = [RAMPS.phase[phase[i]], GLOW[s]];
+        const redAndBlue = (((color & 0xff00ff) * glow) >>> 8) & 0xff00ff; // dimmed together
+        const green = (((color & 0xff00) * glow) >>> 8) & 0xff00;
+        pixels[i] = 0xff000000 | redAndBlue | green;
       } else pixels[i] = RAMPS.heat[Math.floor((s * s) / 256)];
     }
   });

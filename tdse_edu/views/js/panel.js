@@ -67,17 +67,20 @@ function keyItem(pen, entry, theme) {
 }
 
 // Lay the title and key out in lines above the axes. Returns the height they take.
-function drawKey(pen, panel, view, width, theme) {
+function drawKey(pen, panel, view, { width, height }, theme) {
   const { em } = theme;
   const entries = panel.layers.flatMap((layer) => keyEntries(layer, view));
   const unique = new Map(entries.map((entry) => [entry.label, entry]));
   const items = [...unique.values()].map((entry) => keyItem(pen, entry, theme));
-  const margin = Math.min(3.6 * em, Math.max(0, width - 17 * em));
+  const ratio = Math.abs((panel.x.high - panel.x.low) / (panel.y.high - panel.y.low));
+  const spare = panel.equal ? Math.max(0, width - 4.5 * em - ratio * (height - 4.6 * em)) : 0;
+  const indent = 3.6 * em + spare / 2; // about where the axes will begin
+  const margin = Math.min(indent, Math.max(0, width - 17 * em));
   let [x, y] = [margin, 0.8 * em];
   if (panel.title) {
     pen.font = "600 " + theme.font;
     const length = pen.measureText(panel.title).width;
-    x = Math.max(0, Math.min(3.6 * em, width - length));
+    x = Math.max(0, Math.min(indent, width - length));
     pen.fillStyle = theme.color("ink");
     pen.fillText(panel.title, x, y, width);
     x += length + 1.1 * em;
@@ -144,7 +147,7 @@ export class Panel {
     pen.textBaseline = "middle";
 
     const panel = asViewed(this.spec, state);
-    const top = drawKey(pen, panel, state.view, width, theme);
+    const top = drawKey(pen, panel, state.view, { width, height }, theme);
     this.scales = drawAxes(pen, panel, { width, height, top }, theme);
     const { box, x, y, right } = this.scales;
     pen.save();

@@ -167,7 +167,7 @@ export class Player {
     rows.flat().forEach((spec, i) => this.panels[i].show(spec));
     const kinds = rows.flat().flatMap((panel) => panel.layers.map((layer) => layer.kind));
     const [wave, field] = [kinds.includes("wave"), kinds.includes("field")];
-    this.root.classList.toggle("tdse-tall", field && rows.length === 1);
+    this.root.classList.toggle("tdse-tall", field && rows.length === 1 && rows[0].length < 3);
     this.view.options[0].text = wave ? "|ψ|², phase" : "|ψ|, phase";
     this.view.options[1].text = wave ? "Re ψ, Im ψ" : "|ψ|²";
     this.view.hidden = !wave && !field;

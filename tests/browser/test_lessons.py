@@ -1,0 +1,169 @@
+"""The lessons in a real JupyterLab, as a lecturer and a student use them."""
+
+import json
+
+import nbformat
+import pytest
+from browser.lab import ROOT
+
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
+
+
+def running(lab, name):
+    lab.open(name)
+    lab.run_all()
+    view = lab.explorer()
+    assert lab.problems() == []
+    yield view
+    lab.close_notebook()
+    assert lab.errors == []
+
+
+class TestTheFirstLecture:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def view(lab):
+        yield from running(lab, "00_start_here.ipynb")
+
+    @pytest.mark.parametrize(("label", "name"), [("M", "M"), ("r", "r"), ("Δt", "dt")])
+    def test_each_slider_changes_the_picture_from_the_keyboard(self, view, label, name):
+        before, settings = view.pixels(), view.settings
+        with view.updating():
+            view.slider(label).press("ArrowRight" if name == "M" else "ArrowLeft")
+        assert {key for key in settings if view.settings[key] != settings[key]} == {name}
+        assert view.pixels() != before
+
+    def test_dragging_past_the_limit_blows_up_and_dragging_back_recovers(self, view):
+        assert "stable up to" in view.element.inner_text()
+        view.drag("Δt", 1)
+        view.until("settings.dt === 0.2")
+        assert "past the stability limit" in view.notes()
+        view.element.get_by_text("unstable", exact=True).wait_for()
+        view.drag("Δt", 0.4, steps=30)
+        shown = float(view.control("Δt").locator(".widget-readout").inner_text())
+        view.until("settings.dt === argument", shown)  # the last value wins
+        assert view.notes() == ""
+        assert "norm 1.0000" in " ".join(view.player.inner_text().split())
+
+    def test_plays_steps_and_scrubs_without_the_kernel(self, lab, view):
+        lab.page.evaluate(
+            """() => {
+                window.messages = 0;
+                const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+                kernel.anyMessage.connect((_, { direction }) => (messages += direction === "send"));
+            }"""
+        )
+        view.player.press("Home")
+        first = view.pixels()
+        view.player.get_by_role("button", name="Play").click()
+        view.until("player.dataset.frame > 5")
+        view.player.get_by_role("button", name="Pause").click()
+        assert view.pixels() != first
+        view.player.get_by_label("Time").fill("40")
+        view.player.get_by_role("button", name="Step back").click()
+        assert view.frame == 39
+        view.player.press("Home")
+        assert view.pixels() == first
+        view.player.get_by_label("What to show").select_option("parts")
+        assert view.pixels() != first
+        assert lab.page.evaluate("messages") == 0
+
+    def test_fits_the_projector_and_follows_the_theme(self, lab, view):
+        assert view.element.bounding_box()["height"] < 600
+        before = view.player.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
+        lab.set_theme(dark=True)
+        view.until("player.querySelector('canvas').toDataURL() !== argument", before)
+        lab.set_theme(dark=False)
+
+
+class TestThePlayground:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def view(lab):
+        yield from running(lab, "17_playground.ipynb")
+
+    def test_a_typed_formula_is_run_and_a_faulty_one_is_explained(self, view):
+        view.type("V", "typed")
+        view.until("settings.potential === 'typed'")
+        before = view.pixels()
+        with view.updating():
+            view.type("V(x) =", "0.5x² + <b>")
+        assert "<b>" in view.player.locator(".tdse-error").inner_text()
+        with view.updating():
+            view.type("V(x) =", "0.5x²")
+        assert view.settings["formula"] == "0.5x²"
+        assert view.pixels() != before
+        assert view.player.locator(".tdse-error").count() == 0
+
+    def test_a_drawn_barrier_turns_the_packet_back(self, view):
+        def beyond():
+            view.player.press("End")
+            return float(view.player.locator("span", has_text="P(x > 0)").inner_text().split()[-1])
+
+        view.type("V", "drawn")
+        view.until("settings.potential === 'drawn'")
+        assert beyond() > 0.9
+        view.player.locator("canvas").first.scroll_into_view_if_needed()
+        box, mouse = view.player.locator("canvas").first.bounding_box(), view.page.mouse
+        middle, high = box["x"] + box["width"] / 2, box["y"] + 0.27 * box["height"]
+        with view.updating():
+            mouse.move(middle - 15, high)
+            mouse.down()
+            mouse.move(middle + 15, high, steps=6)
+            mouse.up()
+        assert all(abs(x) < 3 and V > 7 for x, V in view.settings["drawing"])
+        assert beyond() < 0.05
+
+    def test_settings_are_saved_and_opened_and_the_code_is_shown(self, view, lessons):
+        def press(name):
+            view.element.get_by_role("button", name=name, exact=True).click()
+
+        saved = view.settings
+        press("Save")
+        view.element.get_by_text("Saved playground.json").wait_for()
+        assert json.loads((lessons / "playground.json").read_bytes())["settings"] == saved
+        view.type("V", "Morse")
+        view.until("settings.potential === 'Morse'")
+        press("Open")
+        view.until("settings.potential === argument", saved["potential"])
+        assert view.settings == saved
+        press("Show the code")
+        assert "tdse.evolve(H, psi0" in view.element.locator("pre").inner_text()
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb")))
+def test_a_lesson_opens_with_its_pictures_and_equations(lab, lessons, name):
+    """As stored, before any cell has run. nbval runs the cells."""
+    cells = nbformat.read(lessons / name, as_version=4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    pictures = sum("image/png" in output.get("data", {}) for output in outputs)
+    lab.open(name, kernel=False)
+    lab.notebook.locator(".jp-RenderedImage img").nth(pictures - 1).wait_for(state="attached")
+    lab.notebook.locator("h2", has_text="Take away").wait_for(state="attached")
+    lab.notebook.locator("mjx-container").first.wait_for(state="attached")
+    assert lab.notebook.locator("mjx-merror").all_inner_texts() == []
+    assert lab.problems() == []
+    lab.close_notebook()
+    assert lab.errors == []
+
+
+def test_every_explorer_is_live(lab, lessons):
+    """All in one kernel: starting one for each lesson would take longer than the rest together."""
+    from tdse_edu.views import explorers
+
+    names = explorers.names()
+    sources = ["from tdse_edu.views import explore", *(f"explore({name!r})" for name in names)]
+    notebook = nbformat.read(lessons / "00_start_here.ipynb", as_version=4)
+    notebook.cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    nbformat.write(notebook, lessons / "all.ipynb")
+    lab.open("all.ipynb")
+    lab.run_all()
+    for index, name in enumerate(names):
+        view = lab.explorer(index)
+        assert view.element.bounding_box()["height"] < 720, name
+        before = view.settings
+        view.nudge()
+        assert view.settings != before, name
+    assert lab.problems() == []
+    lab.close_notebook()
+    assert lab.errors == []

@@ -1,0 +1,75 @@
+"""Saved runs and static explorers play with no kernel and no network."""
+
+import numpy as np
+import pytest
+from browser.lab import View
+
+import tdse_edu as tdse
+from tdse_edu.views import explore
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def opened(browser):
+    page = browser.new_page(offline=True, reduced_motion="reduce")
+    problems = []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda r: r.url.startswith(("file:", "blob:")) or problems.append(r.url))
+
+    def open_page(path):
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    page.close()
+    assert problems == []
+
+
+def coloured_centre(view):
+    """The mean position of the first panel's saturated pixels, from 0 at its left to 1."""
+    return view.player.locator("canvas").first.evaluate(
+        """(canvas) => {
+            const { width, height } = canvas;
+            const { data } = canvas.getContext("2d").getImageData(0, 60, width, height - 60);
+            let [sum, count] = [0, 0];
+            for (let i = 0; i < data.length; i += 4) {
+                const rgb = data.subarray(i, i + 3);
+                if (data[i + 3] === 255 && Math.max(...rgb) - Math.min(...rgb) > 60) {
+                    [sum, count] = [sum + ((i / 4) % width), count + 1];
+                }
+            }
+            return sum / count / width;
+        }"""
+    )
+
+
+@pytest.mark.parametrize("ndim", [1, 2, 3])
+def test_a_saved_packet_moves_to_the_right(opened, tmp_path, ndim):
+    def psi0(x, *others):
+        return tdse.packet(k=2, x0=-2)(x) * np.exp(-sum(each**2 for each in others) / 2)
+
+    grids = [tdse.Grid(-10, 10, J=44, boundary="periodic")] * ndim
+    run = tdse.evolve(tdse.Hamiltonian(grids), psi0, t=2, frames=8)
+    run.save(tmp_path / "my rún.html")
+    view = View(opened(tmp_path / "my rún.html").locator("body"))
+    assert view.player.locator("canvas").count() == (2, 1, 3)[ndim - 1]
+    view.player.press("Home")
+    start = coloured_centre(view)
+    view.player.press(" ")
+    view.until("player.dataset.frame > 0")
+    view.player.press("End")
+    assert start < 0.52 < coloured_centre(view)
+
+
+def test_a_static_explorer_switches_between_its_presets(opened, tmp_path, monkeypatch):
+    monkeypatch.setenv("TDSE_EDU_STATIC", "1")
+    data, _ = explore("free_packet")._repr_mimebundle_()
+    (tmp_path / "page.html").write_text('<meta charset="utf-8">' + 2 * data["text/html"], "utf-8")
+    copies = opened(tmp_path / "page.html").locator(".tdse-embedded")
+    first, second = View(copies.first), View(copies.last)
+    before = second.pixels()
+    with second.updating():
+        second.element.get_by_role("button", name="Past the limit").click()
+    assert second.pixels() != before == first.pixels()
+    assert "past the stability limit" in second.notes()
