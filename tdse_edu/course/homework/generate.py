@@ -12,7 +12,7 @@ from nbgrader.nbgraderformat import ValidationError
 from ...solver.errors import InputError
 from ...solver.files import replacing
 from .answers import Function
-from .notebooks import ID_CELL, TEXT_STUB, cell_name, has_role
+from .notebooks import FORMAT, ID_CELL, TEXT_STUB, cell_name, has_role
 from .tasks import load
 
 _PROMPT = "# YOUR CODE HERE"
@@ -51,13 +51,20 @@ def exercise(solution: NotebookNode, name: str) -> NotebookNode:
     )
 
 
+def read_solution(path: Path) -> NotebookNode:
+    """A solution, once it is known that an exercise can be made of it."""
+    try:
+        solution = nbformat.read(path, as_version=4)
+        solution.metadata.tdse_edu = {"format": FORMAT, "homework": path.stem}
+        exercise(solution, path.stem)
+    except (RuntimeError, ValueError, ValidationError) as error:
+        raise InputError(f"{path.name} cannot be made an exercise: {error}") from error
+    return solution
+
+
 def exercise_text(solution_file: Path) -> str:
     """The exercise for a solution, as its file holds it."""
-    try:
-        solution = nbformat.read(solution_file, as_version=4)
-        return nbformat.writes(exercise(solution, solution_file.stem)) + "\n"
-    except (RuntimeError, ValueError, ValidationError) as error:
-        raise InputError(f"{solution_file.name} cannot be made an exercise: {error}") from error
+    return nbformat.writes(exercise(read_solution(solution_file), solution_file.stem)) + "\n"
 
 
 def is_current(solution_file: Path, folder: Path) -> bool:

@@ -1,6 +1,7 @@
 """The object that a homework notebook talks to."""
 
 import html
+import os
 import re
 import sys
 
@@ -44,6 +45,8 @@ class Homework:
             verdict = Verdict(FAILED, _NO_ID)
         self._verdicts[task] = verdict
         _show(found.summary(verdict), verdict.hint, _COLOURS.get(verdict.state, "#888888"))
+        if verdict.state != PASSED and os.environ.get("NBGRADER_EXECUTION"):
+            raise AssertionError(found.summary(verdict))  # nbgrader passes any cell that ends well
 
     def passed(self, task: str) -> bool:
         """Whether the task's latest check passed."""

@@ -1,0 +1,213 @@
+"""Grading more than once: marks by hand, late work, interruptions, and nbgrader's own tools."""
+
+import json
+import shutil
+
+import nbformat
+import pytest
+from homework_cases.harness import ROOT
+from homework_cases.students import BACKWARDS, FILE, SET, fill_in, hand_in, sheet, snapshot, solved
+from nbgrader.api import Gradebook
+
+from tdse_edu.course.cli import main
+from tdse_edu.course.grading import gradebook, marking
+
+WORK = {f"007/{FILE}": solved("007"), f"Łucja/{FILE}": solved("lucja", euler=BACKWARDS)}
+
+
+def grade(folder, *options):
+    return main(["grade", str(folder / "in"), "--out", str(folder / "out"), *map(str, options)])
+
+
+def column(folder, name, separator=","):
+    return {key: row[name] for key, row in sheet(folder / "out/marks.csv", separator).items()}
+
+
+def page(folder, student_id):
+    return (folder / "out" / column(folder, "feedback")[student_id]).read_text(encoding="utf-8")
+
+
+def book(folder):
+    return Gradebook(f"sqlite:///{folder / 'out/nbgrader/gradebook.db'}")
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first")
+    before = snapshot(hand_in(folder / "in", WORK))
+    assert grade(folder) == 0
+    assert snapshot(folder / "in") == before
+    assert column(folder, "total") == {"007": "10", "Łucja": "8"}
+    return folder
+
+
+@pytest.fixture
+def folder(first_run, tmp_path):
+    return shutil.copytree(first_run, tmp_path / "copy é")
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The ids for which a notebook is run."""
+    ids, judge = [], marking.judge
+    monkeypatch.setattr(marking, "judge", lambda *args: ids.append(args[1]) or judge(*args))
+    return ids
+
+
+def test_hand_marks_survive_and_nothing_runs_twice(folder, runs):
+    fill_in(folder / "out/written.csv", {"007": {"mark": "1.5", "comment": "-½: <b>why</b> ψ?"}})
+    fill_in(folder / "out/marks.csv", {"Łucja": {"task 1": "1", "notes": "saw her on Monday"}})
+    for _ in range(2):
+        assert grade(folder) == 0
+        assert column(folder, "total") == {"007": "11.5", "Łucja": "9"}
+        assert column(folder, "to mark") == {"007": "0", "Łucja": "1"}
+        assert sheet(folder / "out/written.csv")["007"]["comment"] == "'-½: <b>why</b> ψ?"
+        assert "</b> -½: &lt;b&gt;why&lt;/b&gt; ψ?" in page(folder, "007")
+    assert not runs
+    assert "Monday" in (folder / "out/earlier/marks-1.csv").read_text(encoding="utf-8")
+
+    # Emptying a checked task's cell gives it back to the check. A written mark is not erased so.
+    fill_in(folder / "out/marks.csv", {"Łucja": {"task 1": ""}, "007": {"task 5": ""}})
+    fill_in(folder / "out/written.csv", {}, encoding="cp1252")
+    assert grade(folder) == 0
+    assert column(folder, "total") == {"007": "11.5", "Łucja": "8"} and "ψ?" in page(folder, "007")
+
+
+def test_hand_marks_come_back_from_a_european_spreadsheet(folder):
+    edits = {"007": {"id": "7", "mark": " 0,50"}, "Łucja": {"mark": "2", "comment": "Très bien"}}
+    fill_in(folder / "out/written.csv", edits, separator=";", encoding="cp1252")
+    assert grade(folder) == 0
+    assert column(folder, "total", ";") == {"007": "10,5", "Łucja": "10"}
+    assert sheet(folder / "out/written.csv", ";")["Łucja"]["comment"] == "Très bien"
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"mark": "3"}, "line 3: '3' is no mark for task 5"),
+        ({"mark": "01.May"}, "from 0 to 2"),
+        ({"mark": "1", "id": "x", "feedback": ""}, "nobody in this class"),
+        ({"mark": "1"}, "differ. Keep one mark"),
+    ],
+)
+def test_a_doubtful_mark_stops_the_run_and_loses_nothing(folder, capsys, cells, message):
+    fill_in(folder / "out/written.csv", {"007": cells})
+    fill_in(folder / "out/marks.csv", {"007": {"task 5": "2"}})
+    typed = [(folder / "out" / name).read_bytes() for name in ("written.csv", "marks.csv")]
+    assert grade(folder) == 1 and message in capsys.readouterr().err
+    assert typed == [(folder / "out" / name).read_bytes() for name in ("written.csv", "marks.csv")]
+
+
+def test_the_gradebook_is_nbgraders_in_both_directions(folder):
+    with book(folder) as formgrader:
+        assert formgrader.find_submission(SET, "007").score == 10
+        assert formgrader.find_assignment(SET).max_score == 12
+        formgrader.find_grade("smaller_steps", SET, SET, "007").manual_score = 2
+        formgrader.db.commit()
+    fill_in(folder / "out/written.csv", {"Łucja": {"mark": "1"}})
+    assert grade(folder) == 0 and column(folder, "total") == {"007": "12", "Łucja": "9"}
+    with book(folder) as formgrader:
+        assert sorted(entry.score for entry in formgrader.assignment_submissions(SET)) == [9, 12]
+
+
+def test_late_work_runs_alone_and_a_changed_answer_is_pointed_out(folder, runs):
+    fill_in(folder / "out/written.csv", {"Łucja": {"mark": "2"}})
+    shutil.rmtree(folder / "in")
+    hand_in(folder / "in", {f"Łucja/{FILE}": solved("lucja", smaller_steps="Second thoughts.")})
+    assert grade(folder) == 0 and runs == ["Łucja"]
+    assert column(folder, "total") == {"007": "10", "Łucja": "12"}
+    assert "task 5 has changed since" in column(folder, "notes")["Łucja"]
+
+
+def test_hand_marks_follow_a_student_to_the_id_on_a_new_roster(folder, runs):
+    fill_in(folder / "out/written.csv", {"Łucja": {"mark": "2"}})
+    hand_in(folder, {"class.csv": "id,name\n007,James\nlk9,Łucja\nzz,Dropped Out"})
+    assert grade(folder, "--roster", folder / "class.csv") == 0
+    hand_in(folder, {"out/roster.csv": "id,name\n007,James\nlk9,Łucja"})
+    assert grade(folder) == 0 and runs == ["lk9"]
+    assert column(folder, "total") == {"007": "10", "lk9": "10"}
+    assert sorted(path.stem for path in (folder / "out/feedback").iterdir()) == ["007", "lk9"]
+
+
+def test_an_interrupted_run_resumes(folder, runs, monkeypatch, capsys):
+    hand_in(folder / "in", {f"{name}/{FILE}": solved(name) for name in ("ada", "bob")})
+    fill_in(folder / "out/written.csv", {"007": {"mark": "2"}})
+    score = gradebook.Course.score
+
+    def interrupted(course, key, notebook):
+        if key == "bob":
+            raise KeyboardInterrupt
+        score(course, key, notebook)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(gradebook.Course, "score", interrupted)
+        assert grade(folder, "--jobs", 1) == 130 and "goes on from here" in capsys.readouterr().out
+    runs.clear()
+    assert grade(folder) == 0 and runs == ["bob"]
+    assert column(folder, "total") == {"007": "12", "ada": "10", "bob": "10", "Łucja": "8"}
+
+
+def own_solutions(folder, change):
+    solution = nbformat.read(ROOT / "solutions" / FILE, as_version=4)
+    change(solution, {cell.id: cell for cell in solution.cells})
+    return hand_in(folder / "mine", {FILE: nbformat.writes(solution)})
+
+
+def test_a_revised_set_with_hidden_tests_regrades_and_keeps_hand_marks(folder):
+    def change(solution, cells):
+        solution.cells.remove(cells["euler_hints"])
+        hidden = "\n### BEGIN HIDDEN TESTS\n{}\n### END HIDDEN TESTS"
+        test = (
+            "assert isinstance(euler_norms(np.eye(1), np.ones(1), 1, 1, 1), np.ndarray), 'a list'"
+        )
+        cells["bugs"].source += hidden.format(test)
+        cells["three_levels"].source += hidden.format("1.5  # nbgrader's partial credit")
+
+    fill_in(folder / "out/written.csv", {"007": {"mark": "2"}})
+    assert grade(folder) == 0
+    assert grade(folder, "--solutions", own_solutions(folder, change)) == 0
+    assert column(folder, "total") == {"007": "8.5", "Łucja": "4.5"}
+    assert "AssertionError: a list" in page(folder, "007")
+
+
+def test_nobody_is_marked_if_the_solution_fails(folder, capsys):
+    def change(solution, cells):
+        cells["euler"].source += "\nassert False"
+
+    assert grade(folder, "--solutions", own_solutions(folder, change)) == 1
+    assert "solution itself fails task 1" in capsys.readouterr().err
+    assert column(folder, "total") == {"007": "10", "Łucja": "8"}
+
+
+def test_results_in_format_1_are_taken_up_even_without_their_gradebook(tmp_path):
+    shutil.copytree(ROOT / "tests/samples/graded_v1", tmp_path / "out")
+    saved = (ROOT / "tests/samples/homework_v1.ipynb").read_bytes()
+    hand_in(tmp_path / "in", {f"ada42/{FILE}": saved})
+    assert grade(tmp_path) == 0
+    assert column(tmp_path, "total") == {"ada42": "11.5", "bob7": "0"}
+    assert "Say why it is 16" in page(tmp_path, "ada42")
+
+
+def test_refusals_name_the_remedy(folder, capsys):
+    def refusal(source, *options):
+        assert main(["grade", str(folder / source), *map(str, options)]) == 1
+        [line] = capsys.readouterr().err.splitlines()
+        return line
+
+    hand_in(folder, {"papers/a.pdf": "x", "cut.zip": "PK"})
+    assert "There is no" in refusal("nothing")
+    assert "no homework notebook" in refusal("papers")
+    assert "no whole zip" in refusal("cut.zip")
+    assert "never changed" in refusal("in", "--out", folder / "in/results")
+    assert "holds other files" in refusal("in", "--out", folder / "papers")
+    assert "no set '99'" in refusal("in", "--set", "99")
+    assert "--jobs = 0" in refusal("in", "--jobs", 0)
+    stored = json.loads((folder / "out/grading.json").read_bytes())
+    for change, message in [
+        ({"set_name": "02_sine_expansion"}, "holds the marks for 02"),
+        ({"format": 2}, "newer tdse-edu"),
+        ({"students": 3}, "is damaged"),
+    ]:
+        hand_in(folder, {"out/grading.json": json.dumps(stored | change)})
+        assert message in refusal("in", "--out", folder / "out")
+    assert not (folder / "in-graded").exists()

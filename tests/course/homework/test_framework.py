@@ -1,0 +1,102 @@
+"""The parts that all sets share: ids, diagnoses, verdicts and the generator."""
+
+import nbformat
+import numpy as np
+import pytest
+from homework_cases import harness
+from homework_cases.students import FILE, SET
+
+from tdse_edu.course import material
+from tdse_edu.course.cli import main
+from tdse_edu.course.homework import Homework
+from tdse_edu.course.homework.identity import canonical, spaced
+from tdse_edu.course.homework.session import as_html
+from tdse_edu.course.homework.tasks import FAILED, NOT_ATTEMPTED, load
+from tdse_edu.course.homework.toolkit import Hint, expect, random_state
+from tdse_edu.solver.errors import InputError
+
+PSI = random_state(16)
+
+
+def test_an_ids_numbers_never_change():
+    """Students' saved answers depend on them."""
+    mine = Homework(SET, "example").parameters("blow_up")
+    assert vars(mine) == {"E_high": 44.0, "dt": 0.0032, "weight": 1e-16}
+
+
+@pytest.mark.parametrize(("one", "other"), [("Zoë M.", " zoe_m"), ("007", "7"), ("ＡＢ１", "ab1")])
+def test_spellings_of_one_id_agree(one, other):
+    assert canonical(one) == canonical(other) != ""
+
+
+def test_choices_are_short_decimals():
+    assert spaced(0.1, 0.4, 0.1) == (0.1, 0.2, 0.3, 0.4)
+
+
+@pytest.mark.parametrize(
+    ("got", "hint"),
+    [
+        (-PSI, "wrong sign"),
+        (PSI.real, "lost its imaginary part"),
+        (PSI.conj(), "complex conjugate"),
+        (1j * PSI, "factor of i"),
+        (PSI / 2, "factor of 2"),
+        (PSI / 0.3**2, r"factor of \(Δx\)²"),
+        (PSI[::-1], "reverse order"),
+        (np.roll(PSI, 1), "shifted by one"),
+        (np.append(PSI[:-1], 0), "wrong at the edge"),
+        (PSI[1:], "off by one at an end"),
+        (1.7 * PSI, "1.7 times"),
+        (PSI * np.nan, "NaN"),
+        ("psi", "array of numbers"),
+    ],
+)
+def test_usual_mistakes_are_named(got, hint):
+    with pytest.raises(Hint, match=hint):
+        expect(got, PSI, "ψ", factors={"Δx": 0.3})
+
+
+def test_lists_columns_and_a_meaningless_phase_pass():
+    for got in (list(PSI), PSI[:, None], PSI * np.exp(0.7j)):
+        expect(got, PSI, "ψ", phase=True)
+    with pytest.raises(Hint):
+        expect(PSI * np.exp(0.7j), PSI, "ψ")
+
+
+@pytest.mark.parametrize(
+    ("answer", "state", "hint"),
+    [
+        (..., NOT_ATTEMPTED, "no value yet"),
+        (3, FAILED, "should be a function"),
+        (lambda *args: None, FAILED, "`return`"),
+        (lambda H, psi: psi, FAILED, "Keep the arguments"),
+        (lambda H, psi, dt, hbar: psi[len(psi)], FAILED, "psi[len(psi)]"),
+    ],
+)
+def test_a_broken_answer_gives_a_hint_and_no_traceback(answer, state, hint):
+    verdict = load(SET)["euler"].judge({"euler_step": answer}, None)
+    assert verdict.state == state and hint in verdict.hint
+
+
+def test_hints_are_escaped():
+    assert as_html("<i> `a<b`") == "&lt;i&gt; <code>a&lt;b</code>"
+
+
+def test_wrong_names_are_refused():
+    with pytest.raises(InputError, match="no homework set"):
+        Homework("99_nothing")
+    with pytest.raises(InputError, match="'euler'"):
+        Homework(SET).check("oiler")
+
+
+def test_exercises_command_finds_and_mends_a_stale_exercise(tmp_path, monkeypatch):
+    monkeypatch.setattr(material, "folder", lambda name: tmp_path / name)
+    solution = harness.read("solutions", SET)
+    check = next(cell for cell in solution.cells if cell.id == "euler")
+    check.source += "\n### BEGIN HIDDEN TESTS\nassert secret\n### END HIDDEN TESTS"
+    (tmp_path / "solutions").mkdir()
+    nbformat.write(solution, tmp_path / "solutions" / FILE)
+    assert main(["exercises", "--check"]) == 1 and not (tmp_path / "exercises").exists()
+    assert main(["exercises", "1"]) == 0 and main(["exercises", "--check"]) == 0
+    made, committed = (root / "exercises" / FILE for root in (tmp_path, harness.ROOT))
+    assert made.read_text("utf-8") == committed.read_text("utf-8")
