@@ -1,0 +1,69 @@
+"""Lesson 01: Euler's method and the leapfrog take the same steps, side by side (ħ = m = 1)."""
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ...solver.context import observe
+from ..controls import Slider, numerics
+from ..explorer import explorer
+from ..panels import Line, Plot, VLine, Wave
+from ..scene import Result
+from ..text import named, number
+
+GRID = tdse.Grid(-35, 45, J=400)
+TIMES = np.linspace(0, 6, 101)
+
+
+def held(psi: np.ndarray) -> np.ndarray:
+    """The frames of a run that may have stopped early, with its last one repeated."""
+    return psi[np.minimum(np.arange(len(TIMES)), len(psi) - 1)]
+
+
+@explorer(
+    "The same packet under Euler's method, which blows up, and under the leapfrog, which does not.",
+    controls={
+        "k": Slider("k", 0, 3, 0.1, hint="The mean wave number"),
+        **numerics(dt=(0.001, 0.06), M=(0, 5), r=(1, 10)),
+    },
+    presets={
+        "Half the step": {"dt": 0.005},
+        "A tenth of the step": {"dt": 0.001},
+        "Both blow up": {"dt": 0.022},
+    },
+)
+def euler_leapfrog(k: float = 1.5, M: int = 0, r: int = 1, dt: float = 0.01) -> Result:
+    H, psi0 = tdse.Hamiltonian(GRID, r=r), tdse.packet(alpha=0.6, k=k)
+    with observe(on_warning=lambda warning: None):  # Euler's failure is what is on show
+        euler = tdse.evolve(H, psi0, TIMES, dt=dt, method="euler", allow_unstable=True)
+        leapfrog = tdse.evolve(H, psi0, TIMES, dt=dt, M=M, allow_unstable=True)
+
+    q = np.fft.fftshift(np.fft.fftfreq(GRID.size, GRID.dx / (2 * np.pi)))
+    waves, norms, spectra, readouts = [], [], [], {}
+    for name, run, color, style in (
+        ("Euler", euler, "orange", "dashed"),
+        ("leapfrog" if M == 0 else f"leapfrog, M = {M}", leapfrog, "blue", "solid"),
+    ):
+        psi = held(run.psi)
+        power = np.abs(np.fft.fftshift(np.fft.fft(psi), axes=1) * GRID.dx) ** 2 / (2 * np.pi)
+        wave = Wave(GRID.x, psi)
+        waves.append(Plot(wave, x="x", y="|ψ|²", title=name, xlim=(-10, 25), ylim=(0, 0.45)))
+        norms.append(Line(run.t, run.norm, name, color=color, style=style))
+        spectra.append(Line(q, power, name, color=color, style=style))
+        readouts[f"norm ({name})"] = [number(norm, 6) for norm in held(run.norm)]
+
+    doubled = euler.t[euler.norm > 2]
+    fate = f"has doubled by t = {doubled[0]:.1f}" if doubled.size else "has not yet doubled"
+    return Result(
+        panels=[
+            *waves,
+            Plot(*norms, VLine(TIMES), x="t", y="norm", xlim=(0, 6), ylim=(0.8, 2)),
+            Plot(*spectra, x="wave number q", y="|φ|²", ylim=(1e-36, 1e8), ylog=True),
+        ],
+        t=TIMES,
+        at=doubled[0] if doubled.size else None,
+        readouts=readouts,
+        notes=[f"Euler's norm {fate}. The stability limit beside Δt is the leapfrog's."],
+        warnings=[] if leapfrog.blew_up else [named(each) for each in leapfrog.warnings],
+        limit=tdse.max_dt(H, M),
+    )

@@ -1,0 +1,91 @@
+"""Lesson 02: the error in time alone, as M, Δt and the first step change (ħ = m = ω = 1)."""
+
+from functools import lru_cache
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ...solver.series import sine_polynomial
+from ..controls import Slider, numerics
+from ..explorer import explorer
+from ..panels import Band, Line, Plot, VLine
+from ..scene import Result
+from ._first_step import FIRST_STEP, evolve_from
+
+
+@lru_cache(maxsize=4)
+def oscillator(r: int) -> tuple[tdse.Hamiltonian, np.ndarray, np.ndarray]:
+    """H, with all its energies and eigenvectors."""
+    H = tdse.Hamiltonian(tdse.Grid(-12, 12, J=108), tdse.potentials.harmonic(), r=r)
+    return H, *np.linalg.eigh(H.matrix().toarray())
+
+
+@explorer(
+    "A packet swings in a harmonic well. The closer the polynomial follows the sine at the "
+    "packet's energies, the smaller the error in time.",
+    controls={
+        "x0": Slider("x₀", 0, 6, 0.25, hint="A wider swing has more energy"),
+        "first": FIRST_STEP,
+        **numerics(dt=(0.002, 0.1)),
+    },
+    presets={
+        "M = 0": {"M": 0, "dt": 0.006},
+        "M = 3": {"M": 3},
+        "The paper's first step": {"first": "degree 2M (paper)", "x0": 2},
+        "M = 15, long steps": {"M": 15, "dt": 0.07},
+    },
+)
+def sine_expansion(
+    x0: float = 5, first: str = "exact", M: int = 1, r: int = 16, dt: float = 0.016
+) -> Result:
+    H, energies, vectors = oscillator(r)
+    run = evolve_from(first, H, tdse.packet(x0=x0), 4 * np.pi, dt, M, frames=161)
+
+    amplitudes = run.psi[0] @ vectors
+    exact_in_time = np.exp(-1j * np.outer(run.t, energies)) * amplitudes
+    error = np.linalg.norm(run.psi @ vectors - exact_in_time, axis=1) * H.dV**0.5
+    errors = Plot(
+        Line(run.t, error, color="orange", follow=True),
+        x="t",
+        y="error in time",
+        xlim=(0, 4 * np.pi),
+        ylim=(1e-14, 3),
+        ylog=True,
+    )
+
+    below = np.cumsum(np.abs(amplitudes) ** 2) * H.dV
+    low, high = energies[np.searchsorted(below, [0.005, 0.995])] + [-0.5, 0.5]
+    marks = (
+        Band(low * dt, high * dt, "the packet", color="green"),
+        VLine(energies[-1] * dt, "top of the grid"),
+    )
+    b = np.geomspace(0.005, 20, 600)
+    S = sine_polynomial(M)(b).real
+    shape = Plot(
+        *marks,
+        Line(b, np.sin(b), "sin b", color="ink", style="dotted"),
+        Line(b, S, "S(b)", color="blue"),
+        x="b = EΔt/ħ",
+        y="S(b)",
+        xlim=(0, 6 if max(M, energies[-1] * dt) < 6 else 16),
+        ylim=(-1.5, 2.5),
+    )
+    gap = Plot(
+        *marks,
+        Line(b, np.abs(S - np.sin(b)), color="blue"),
+        x="b = EΔt/ħ",
+        y="|S(b) − sin b|",
+        xlim=(b[0], b[-1]),
+        ylim=(1e-15, 3),
+        xlog=True,
+        ylog=True,
+    )
+    return Result(
+        run,
+        panels=[errors, shape, gap],
+        readouts={"error in time": error, "products Hψ": (2 * M + 1) * round(4 * np.pi / dt)},
+        momentum=False,
+        exact=False,
+        xlim=(-10, 10),
+    )

@@ -1,0 +1,69 @@
+"""Lesson 03: what a stencil does to a packet's energy and speed (ħ = m = 1, Δx = 0.5)."""
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ...solver.stencils import dispersion
+from ..controls import Choice, Slider, numerics
+from ..explorer import explorer
+from ..panels import Band, Line, Paths, Plot, Points
+from ..scene import Result
+
+GRID = tdse.Grid(-40, 120, J=320)
+ALPHA, END = 0.3, 15
+
+
+@explorer(
+    "A packet falls behind the exact one, because the stencil gives its waves too low a speed.",
+    controls={
+        "k": Slider("k", 0, 6.2, 0.1, hint="The mean wave number. The grid ends at π/Δx = 6.28"),
+        "method": Choice("method", {"II: factor by factor": "sine", "I: one matrix": "matrix"}),
+        **numerics(dt=(0.01, 0.3), M=(0, 10)),
+    },
+    presets={
+        "r = 10": {"r": 10},
+        "r = 1: pushed harder, it goes slower": {"r": 1, "k": 5.5},
+        "Method I": {"method": "matrix"},
+    },
+)
+def stencils(
+    k: float = 2.6, method: str = "sine", M: int = 3, r: int = 2, dt: float = 0.05
+) -> Result:
+    H, psi0 = tdse.Hamiltonian(GRID, r=r), tdse.packet(alpha=ALPHA, k=k)
+    run = tdse.evolve(H, psi0, t=END, dt=dt, M=M, method=method, frames=101, allow_unstable=True)
+
+    l = np.arange(-r, r + 1)
+    c = tdse.stencil(r)[abs(l)]
+    weights = Plot(
+        Paths([l, l], [0 * c, c], color="blue"),
+        Points(l, c, color="blue"),
+        x="l",
+        y="weight c",
+        xlim=(-10.5, 10.5),
+        ylim=(-3.6, 2.4),
+    )
+    q = np.linspace(0, np.pi / GRID.dx, 200)
+    energy = dispersion(r, q * GRID.dx) / (2 * GRID.dx**2)
+    speed = np.sin(np.outer(q * GRID.dx, l)) @ (l * c) / (2 * GRID.dx)
+    curves = [
+        Plot(
+            Band(k - 1.5 * ALPHA, k + 1.5 * ALPHA, "the packet", color="green"),
+            Line(q, exact, "exact", color="ink", style="dotted"),
+            Line(q, computed, "stencil", color="blue"),
+            x="wave number",
+            y=name,
+            xlim=(0, q[-1]),
+        )
+        for name, exact, computed in (("energy", q**2 / 2, energy), ("speed", q, speed))
+    ]
+    readouts = {
+        "points per wavelength": f"{2 * np.pi / (k * GRID.dx):.1f}" if k else "∞",
+        "speed": f"{run.mean_x[-1] / run.t[-1]:.3f}" if not run.blew_up else "–",
+        "multiplications per point and step": (
+            (4 * M + 2) * r + 1 if method == "matrix" else (2 * M + 1) * (2 * r + 1)
+        ),
+    }
+    return Result(
+        run, panels=[weights, *curves], readouts=readouts, momentum=False, xlim=(-12, 105)
+    )

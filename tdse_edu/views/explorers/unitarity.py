@@ -1,0 +1,69 @@
+"""Lesson 06: the moments of H wobble; those between neighbouring levels hold (ħ = m = ω = 1)."""
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ..controls import Slider, numerics
+from ..explorer import explorer
+from ..panels import Line, Plot, VLine
+from ..scene import Result
+from ._first_step import FIRST_STEP, evolve_from
+
+END = 2 * np.pi
+CLOSE_UP = 80  # steps
+POWERS = ("", "H|", "H²|", "H³|", "H⁴|")
+
+
+@explorer(
+    "The norm of a swinging packet wobbles from step to step, while the overlap of two "
+    "neighbouring time levels stays constant to rounding.",
+    controls={
+        "x0": Slider("x₀", 0, 4, 0.25, hint="A wider swing has more energy"),
+        "s": Slider("s", 0, 4, hint="The power of H: 0 for the norm, 1 for the energy"),
+        "first": FIRST_STEP,
+        **numerics(dt=(0.003, 0.06), M=(0, 8)),
+    },
+    presets={
+        "The energy": {"s": 1},
+        "M = 3": {"M": 3},
+        "The paper's first step": {"first": "degree 2M (paper)"},
+        "Past the limit": {"dt": 0.03},
+    },
+)
+def unitarity(
+    x0: float = 3, s: int = 0, first: str = "exact", M: int = 1, r: int = 10, dt: float = 0.02
+) -> Result:
+    H = tdse.Hamiltonian(tdse.Grid(-10, 10, J=80), tdse.potentials.harmonic(), r=r)
+    steps = round(END / dt)
+    run = evolve_from(first, H, tdse.packet(x0=x0), steps * dt, dt, M, frames=steps + 1)
+
+    weighted = run.psi @ np.linalg.matrix_power(H.matrix().toarray(), s)
+    moment = np.sum(run.psi.conj() * weighted, axis=1).real
+    pair = np.sum(run.psi[:-1].conj() * weighted[1:], axis=1).real
+    wobble, change = moment / moment[0] - 1, pair / pair[0] - 1
+    one, two = f"⟨ψⁿ|{POWERS[s]}ψⁿ⟩", f"Re⟨ψⁿ|{POWERS[s]}ψⁿ⁺¹⟩"
+
+    n = np.arange(len(pair))[:CLOSE_UP]
+    close_up = Plot(
+        Line(n, wobble[n], one, color="orange", dots=True, width=1),
+        Line(n, change[n], two, color="blue"),
+        x="step n",
+        y="relative change",
+        title="the first steps",
+    )
+    error = np.linalg.norm(run.psi - tdse.exact.oscillator(x0=x0)(run.x, run.t[:, None]), axis=1)
+    whole_run = Plot(
+        Line(run.t, error * H.dV**0.5, "error e₂", color="ink", style="dotted"),
+        Line(run.t, np.maximum.accumulate(np.abs(wobble)), one, color="orange", style="dashed"),
+        Line(run.t[1:], np.maximum.accumulate(np.abs(change)), two, color="blue"),
+        VLine(run.t),
+        x="t",
+        y="size",
+        title="the largest change so far",
+        xlim=(0, END),
+        ylim=(1e-17, 1e6),
+        ylog=True,
+    )
+    readouts = {"largest wobble": np.abs(wobble).max(), "error e₂": error * H.dV**0.5}
+    return Result(run, panels=[close_up, whole_run], readouts=readouts, exact=False, plim=(-7, 7))
