@@ -55,7 +55,7 @@ def shoot(lab: Lab, options: argparse.Namespace) -> None:
         view = lab.explorer(options.explorer)
         with view.updating():
             for change in changes:
-                view.type(*change.split("=", 1))
+                view.type(*change.rsplit("=", 1))
         while True:  # until the pictures have stopped coming
             version = view.player.get_attribute("data-version")
             lab.page.wait_for_timeout(1500)

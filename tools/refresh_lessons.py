@@ -4,6 +4,7 @@ python tools/refresh_lessons.py [NOTEBOOK ...]        every lesson, if none is n
 """
 
 import argparse
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -47,6 +48,7 @@ def refresh(path: Path) -> None:
 
 
 def main() -> None:
+    os.environ["TQDM_DISABLE"] = "1"  # a progress bar would appear only on a slow machine
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("notebooks", nargs="*", type=Path)
     for path in parser.parse_args().notebooks or sorted(LESSONS.glob("*.ipynb")):

@@ -119,6 +119,6 @@ def _explanation(dt: float, limit: float, result: Result) -> str:
             f"{past} Some of the grid's modes can now grow at every step; a longer run may blow up."
         )
     return (
-        f"{past} The grid's highest-energy modes, at first mere rounding noise, now grow at every "
-        "step until they swamp ψ. Drag Δt back below the limit."
+        f"{past} Some of the grid's high-energy modes, at first mere rounding noise, now grow at "
+        "every step until they swamp ψ. Drag Δt back below the limit."
     )

@@ -27,6 +27,7 @@ MAPS = {
     ),
     "heat": ("#0b0724", "#3b1270", "#842681", "#cd4071", "#f8795c", "#fec080", "#fcfdbf"),
     "signed": ("#8a3a00", "#e8862a", "#fbd9a8", "#f8f8f8", "#b3d7f2", "#3b8fd6", "#0b3d82"),
+    "signed, dark": ("#ffe2b8", "#f59a2e", "#7a4512", "#16171b", "#17497f", "#3f9bf0", "#cfe9ff"),
     "veil": ("#ffffff00", "#ffffff73"),
 }
 

@@ -40,7 +40,7 @@ def energy_range(V: np.ndarray, energy: np.ndarray) -> Limits:
 
 
 def describe(run: Run, options: "Result", kept: np.ndarray) -> tuple[list[Plot], dict[str, Any]]:
-    """The run's own panels and readouts, with the result's. Only the frames `kept` will be shown."""
+    """The run's own panels and readouts, with the result's. Only the frames `kept` are shown."""
     norms = [f"{norm:.6f}" if norm < 100 else number(norm) for norm in run.norm]
     readouts: dict[str, Any] = {"norm": norms, "⟨H⟩": [number(e, 6) for e in run.energy]}
     if run.H.absorber:

@@ -1,5 +1,6 @@
 """The widgets round an explorer. Its function runs in the background, so the kernel stays free."""
 
+import itertools
 from typing import Any
 
 import ipywidgets
@@ -25,6 +26,7 @@ class Shell:
         self.scene = explorer.scene(self.settings)
         self._poster = self.scene, explorer.caption(self.settings)
         self._latest = Latest(self._compute)
+        self._serial = itertools.count()
         self._holding = False
         self._reported = 0.0
 
@@ -48,7 +50,7 @@ class Shell:
             self.widgets["dt"].add_class("tdse-step")
             method.append(self.limit)
         if method:
-            method[0].add_class("tdse-method")
+            method[0].add_class("tdse-new-row")
         return ipywidgets.Box(physics + method).add_class("tdse-controls")
 
     def set(self, **changes: Any) -> None:
@@ -97,7 +99,8 @@ class Shell:
             stable = [stop <= limit for _, stop in self.widgets["dt"].options]
             share = (sum(stable) - 0.5) / (len(stable) - 1)
             shown = shown | {"stableShare": min(max(share, 0), 1)}
-        self.screen.scene = scene.pack(shown)
+        # The serial number makes even an unchanged scene reach the page, and end its progress bar.
+        self.screen.scene = scene.pack(shown | {"serial": next(self._serial)})
         if limit is None:
             self.limit.value = ""
         elif shown["stable"]:

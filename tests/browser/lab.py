@@ -103,13 +103,14 @@ class Server:
 
 
 class Lab:
-    """One browser tab on JupyterLab. `errors` collects the page's uncaught exceptions."""
+    """One browser tab on JupyterLab. `errors` collects the players' uncaught exceptions."""
 
     def __init__(self, browser, server, size=(1280, 720), **options):
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
         self.page.set_default_timeout(PATIENCE * 1000)
         self.errors = []
-        self.page.on("pageerror", lambda error: self.errors.append(error))
+        # A widget's script is loaded from a blob. JupyterLab has some exceptions of its own.
+        self.page.on("pageerror", lambda e: "blob:" in (e.stack or "") and self.errors.append(e))
         self.page.goto(f"{server.url}/lab?reset&token={server.token}")
         self.page.wait_for_function("window.jupyterapp", polling=200)
         self.page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")

@@ -34,15 +34,15 @@ class TestTheFirstLecture:
         assert view.pixels() != before
 
     def test_dragging_past_the_limit_blows_up_and_dragging_back_recovers(self, view):
-        assert "stable up to" in view.element.inner_text()
         view.drag("Δt", 1)
         view.until("settings.dt === 0.2")
         assert "past the stability limit" in view.notes()
         view.element.get_by_text("unstable", exact=True).wait_for()
-        view.drag("Δt", 0.4, steps=30)
+        view.drag("Δt", 0.3, steps=30)
         shown = float(view.control("Δt").locator(".widget-readout").inner_text())
         view.until("settings.dt === argument", shown)  # the last value wins
         assert view.notes() == ""
+        view.element.get_by_text("stable up to").wait_for()
         assert "norm 1.0000" in " ".join(view.player.inner_text().split())
 
     def test_plays_steps_and_scrubs_without_the_kernel(self, lab, view):

@@ -28,8 +28,10 @@ export function themeOf(element) {
   const em = parseFloat(style.fontSize);
   return {
     em,
+    text: style.color,
     font: `${em}px ${style.fontFamily}`,
     color: (name) => PALETTE.colors[name][Number(dark)],
+    ramp: (name) => (dark && RAMPS[`${name}, dark`]) || RAMPS[name],
     dashes: (name, width) => PALETTE.dashes[name].map((length) => length * width),
   };
 }

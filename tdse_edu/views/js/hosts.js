@@ -6,7 +6,7 @@ function annotateControls(el, scene) {
   const explorer = el.closest(".tdse-explorer");
   if (!explorer) return;
   explorer.dataset.lmSuppressShortcuts = true;
-  explorer.style.setProperty("--tdse-stable", `${100 * (scene.stableShare ?? 1)}%`);
+  if (scene.rows) explorer.style.setProperty("--tdse-stable", `${100 * (scene.stableShare ?? 1)}%`);
   for (const slider of explorer.querySelectorAll(".widget-slider")) {
     const label = slider.querySelector(".widget-label").textContent;
     const [handle, readout] = ["[role=slider]", ".widget-readout"].map((s) => slider.querySelector(s));

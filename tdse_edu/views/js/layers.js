@@ -102,7 +102,7 @@ function spread(pen, layer, { x, y }, [rows, columns], paint) {
 }
 
 function map(pen, layer, stage) {
-  const [codes, colors] = [atFrame(layer.values, 2, stage.frame), RAMPS[layer.colors]];
+  const [codes, colors] = [atFrame(layer.values, 2, stage.frame), stage.theme.ramp(layer.colors)];
   spread(pen, layer, stage, layer.values.shape.slice(-2), (pixels) => {
     for (let i = 0; i < pixels.length; i++) pixels[i] = colors[codes[i]];
   });

@@ -1,6 +1,6 @@
 // One canvas: a title and key, the axes, then the layers.
 import { drawAxes } from "./axes.js";
-import { RAMPS, picture } from "./colors.js";
+import { picture } from "./colors.js";
 import { PAINTERS, dot, moves, shade, stroke } from "./layers.js";
 
 // A panel that holds a wave has the y axis, and the layers, that suit the chosen view.
@@ -44,7 +44,7 @@ function keyItem(pen, entry, theme) {
       const bar = [x + width(before), y - 0.35 * em, 3.5 * em, 0.7 * em];
       pen.fillStyle = "black";
       pen.fillRect(...bar);
-      pen.drawImage(picture(255, 1, (p) => p.set(RAMPS[entry.colors].subarray(0, 255))), ...bar);
+      pen.drawImage(picture(255, 1, (p) => p.set(theme.ramp(entry.colors).subarray(0, 255))), ...bar);
       text(before, x, y);
       text(after, bar[0] + bar[2], y);
     };

@@ -4,7 +4,7 @@ import { Panel } from "./panel.js";
 
 const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, float32: Float32Array };
 const RATE = 36; // frames a second
-const SHORTEST = 3; // seconds that a run of few frames is stretched to
+const SHORTEST = 2.5; // seconds that a run of few frames is stretched to
 const REST = 0.8; // seconds on the last frame, before starting again
 const ICONS = {
   play: "M4 2l10 6-10 6z",
@@ -103,8 +103,10 @@ export class Player {
       event.preventDefault();
       action();
     };
-    // The stylesheet gives the text colour a transition, so a change of theme ends in this event.
-    this.root.ontransitionend = () => this.redraw();
+    // No event tells of a change of theme in every host.
+    this.themeWatch = setInterval(() => {
+      if (this.visible && getComputedStyle(this.root).color !== this.theme?.text) this.redraw();
+    }, 400);
     this.observers = [
       new ResizeObserver(() => this.redraw()),
       new IntersectionObserver((entries) => {
@@ -117,6 +119,7 @@ export class Player {
 
   close() {
     this.setPlaying(false);
+    clearInterval(this.themeWatch);
     for (const observer of this.observers) observer.disconnect();
   }
 

@@ -32,7 +32,12 @@ class Desk(Shell):
             "Erase the drawing": lambda: self.set(drawing=()),
         }
         self.buttons = {label: self._button(label, action) for label, action in actions.items()}
-        row = ipywidgets.Box([self.file, *self.buttons.values()]).add_class("tdse-actions")
+        # A row each for the potential, the packet, the box and the method.
+        safe, controls = self.widgets["safe"], self.box.children[0]
+        controls.children = [widget for widget in controls.children if widget is not safe]
+        for name in ("n", "ends"):
+            self.widgets[name].add_class("tdse-new-row")
+        row = ipywidgets.Box([safe, self.file, *self.buttons.values()]).add_class("tdse-actions")
         self.box.children += (row, self.message)
         self.box.add_class("tdse-desk")
         self.file.observe(lambda change: self._say(""), "value")

@@ -1,0 +1,139 @@
+"""Slider to picture in a real JupyterLab, for each lesson's first explorer, against a peer.
+
+python benchmarks/sliders.py [LESSON ...]        such as 00 17; every lesson if none is named
+
+The clock runs in the page, from the key press to the first screen refresh after the new picture.
+Our player is playing meanwhile, as it would be in a lecture. sliders_peer.py describes the peer.
+"""
+
+import os
+import re
+import shutil
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+HERE = Path(__file__).resolve().parent
+sys.path[:0] = [str(HERE), str(HERE.parent / "tests")]
+from sliders_peer import moved_control  # noqa: E402
+
+from browser.lab import ROOT, Lab, View, chromium, jupyterlab  # noqa: E402
+
+# The slider goes one notch and back, again and again. The first move is not counted.
+DELAYS = """async (cell, [handle, moves]) => {
+    const picture = () => cell.querySelector(".tdse-player")?.dataset.version
+        ?? (cell.querySelector("img")?.complete && cell.querySelector("img").src);
+    const refresh = () => new Promise(requestAnimationFrame);
+    const keys = ["ArrowLeft", "ArrowRight"];
+    if (handle.ariaValueNow === handle.ariaValueMin) keys.reverse();
+    const delays = [];
+    for (let move = 0; move <= moves; move++) {
+        const [before, start] = [picture(), performance.now()];
+        handle.dispatchEvent(new KeyboardEvent("keydown", { key: keys[move % 2], bubbles: true }));
+        while (!picture() || picture() === before) {
+            if (performance.now() > start + 120000) throw new Error("No new picture came.");
+            await refresh();
+        }
+        await refresh();
+        delays.push((performance.now() - start) / 1000);
+        await new Promise((resume) => setTimeout(resume, 200));
+    }
+    return delays.slice(1);
+}"""
+FRAME_RATE = """async (player) => {
+    const times = [];
+    const watcher = new MutationObserver(() => times.push(performance.now()));
+    watcher.observe(player, { attributeFilter: ["data-frame"] });
+    await new Promise((resume) => setTimeout(resume, 2000));
+    watcher.disconnect();
+    return (1000 * (times.length - 1)) / (times.at(-1) - times[0]);
+}"""
+
+
+def first_explorers(lessons):
+    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
+        if not lessons or path.name[:2] in lessons:
+            cells = nbformat.read(path, as_version=4).cells
+            code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+            yield path.name[:2], re.findall(r'explore\(\s*"(\w+)"', code)[0]
+
+
+def median_delay(cell, slider, moves):
+    cell.evaluate("cell => cell.scrollIntoView({block: 'center'})")
+    return statistics.median(cell.evaluate(DELAYS, [slider.element_handle(), moves]))
+
+
+def measure_one(lab, folder, name, moves):
+    sources = [
+        "from sliders_peer import peer\nfrom tdse_edu.views import explore",
+        f"explore({name!r})",
+        f"peer({name!r})",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, folder / f"{name}.ipynb")
+    lab.open(f"{name}.ipynb")
+    lab.run_all()
+    ours, peer = (lab.notebook.locator(".jp-Cell-outputArea").nth(index) for index in (1, 2))
+    peer.locator("img").wait_for()
+    key, control, _ = moved_control(name)
+    peer_seconds = median_delay(peer, peer.get_by_role("slider"), moves)
+
+    view, rate = View(ours), None
+    play = view.player.get_by_role("button", name="Play")
+    if play.is_visible():
+        view.player.press("Home")
+        play.click()
+        rate = view.player.evaluate(FRAME_RATE)
+    seconds = median_delay(ours, view.slider(control.label), moves)
+    row = {
+        "explorer": name,
+        "slider": key,
+        "seconds": seconds,
+        "peer_seconds": peer_seconds,
+        "ratio": peer_seconds / seconds,
+        "peer_solver": peer.locator("pre").first.inner_text().strip(),
+        "frames_per_second": rate,
+    }
+    lab.close_notebook()
+    return row
+
+
+def measure(lessons=(), moves=8):
+    """A dictionary for each lesson. The delays are medians; a still picture has no frame rate."""
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")  # the kernels inherit it
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(HERE / "sliders_peer.py", folder)
+        with jupyterlab(folder) as server, chromium() as browser:
+            lab = Lab(browser, server, reduced_motion="reduce")
+            return [
+                {"lesson": lesson} | measure_one(lab, Path(folder), name, moves)
+                for lesson, name in first_explorers(lessons)
+            ]
+
+
+def main():
+    rows = measure(sys.argv[1:])
+    print("| Lesson | Slider | Ours (s) | Peer (s) | Ratio | Peer runs on | Frames a second |")
+    print("| --- " * 7 + "|")
+    for row in rows:
+        rate = row["frames_per_second"]
+        print(
+            f"| {row['lesson']} | {row['slider']} | {row['seconds']:.3f} "
+            f"| {row['peer_seconds']:.3f} | {row['ratio']:.1f}× | {row['peer_solver']} "
+            f"| {f'{rate:.0f}' if rate else '–'} |"
+        )
+    slowest = max(rows, key=lambda row: row["seconds"])
+    print(
+        f"\nMedian {statistics.median(row['seconds'] for row in rows):.3f} s, "
+        f"{statistics.median(row['ratio'] for row in rows):.1f}× the peer's speed. "
+        f"The slowest is {slowest['explorer']}, at {slowest['seconds']:.3f} s."
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""The peer of an explorer: `ipywidgets.interact`, inline matplotlib and SciPy CSR.
+
+It gets the lighter job. It makes the explorer's main run with a bare loop that keeps no frames,
+checks nothing and leaves out any drive or absorber, and it draws one curve.
+"""
+
+from math import factorial
+
+import ipywidgets
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import sparse
+
+import tdse_edu as tdse
+from tdse_edu.views import explorers, scene
+from tdse_edu.views.controls import Slider
+
+STEPPED = ("sine", "matrix", "hermitian")
+
+
+def moved_control(name):
+    """The slider that the benchmark moves: r where there is one, or else the first on show."""
+    explorer = explorers.find(name)
+    settings = explorer.settings({})
+    sliders = [
+        key
+        for key, control in explorer.controls.items()
+        if isinstance(control, Slider) and (control.when is None or control.when(settings))
+    ]
+    key = "r" if "r" in sliders else sliders[0]
+    return key, explorer.controls[key], settings[key]
+
+
+def on_csr(run, r):
+    """ψ at the end of `run`, by the same recurrence, with Horner's rule for the polynomial."""
+    H = tdse.Hamiltonian(run.H.grid, run.H.V, r=r, hbar=run.H.hbar, mass=run.H.mass)
+    B = sparse.csr_array(H.matrix() * (run.dt / H.hbar), dtype=complex)
+    terms = [-2j * (-1) ** m / factorial(2 * m + 1) for m in range(run.M, -1, -1)]
+    previous = current = run.psi[0].ravel()
+    for degree in range(2 * run.M + 2, 0, -1):  # the first step, by Taylor's series
+        current = previous - 1j / degree * (B @ current)
+    for _ in range(round(run.t[-1] / run.dt) - 1):
+        total = terms[0] * current
+        for term in terms[1:]:
+            total = B @ (B @ total)
+            total += term * current
+        previous, current = current, previous + B @ total
+    return current.reshape(H.shape)
+
+
+def peer(name):
+    """Where the explorer makes no run of the paper's method, the peer calls its function."""
+    explorer, (key, control, start) = explorers.find(name), moved_control(name)
+    run = explorer().run
+    stepped = run is not None and run.method in STEPPED
+    print("SciPy CSR" if stepped else "our solver")
+
+    def draw(value):
+        if stepped:
+            values = np.abs(on_csr(run, value if key == "r" else run.H.r)) ** 2
+        else:
+            panel = scene.build(explorer(**{key: value}), frames=2)["rows"][0][0]
+            arrays = (layer.get("y", layer.get("depth")) for layer in panel["layers"])
+            values = np.atleast_2d(next((a for a in arrays if a is not None), [0, 1]))[-1]
+        plt.figure(figsize=(8, 3))
+        plt.plot(values) if values.ndim == 1 else plt.imshow(values)
+        plt.title(f"{key} = {value}")
+        plt.show()
+
+    ipywidgets.interact(draw, value=control.widget(start))

@@ -1,0 +1,54 @@
+"""Record the README's picture: lesson 00's explorer in JupyterLab, over one period.
+
+python tools/hero.py
+"""
+
+import io
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from browser.lab import ROOT, Lab, View, chromium, jupyterlab  # noqa: E402
+
+LESSON = ROOT / "notebooks" / "00_start_here.ipynb"
+SIZE = 1000, 450
+MARGIN = 14
+
+
+def film(view: View, frames: range) -> list[Image.Image]:
+    pictures = []
+    for frame in frames:
+        view.player.get_by_label("Time").fill(str(frame))
+        picture = Image.new("RGB", SIZE, "white")
+        picture.paste(Image.open(io.BytesIO(view.element.screenshot())), (MARGIN, MARGIN))
+        pictures.append(picture)
+    return pictures
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as copy:
+        shutil.copy(LESSON, copy)
+        with jupyterlab(copy) as server, chromium() as browser:
+            lab = Lab(browser, server, reduced_motion="reduce")
+            lab.open(LESSON.name)
+            lab.run_all()
+            lab.page.add_style_tag(content=f".tdse-explorer {{width: {SIZE[0] - 2 * MARGIN}px}}")
+            view = lab.explorer()
+            last = int(view.player.get_by_label("Time").get_attribute("max"))
+            pictures = film(view, range(0, last, 2))
+    sample = Image.new("RGB", (SIZE[0], 4 * SIZE[1]))  # one palette, so that nothing flickers
+    for index, picture in enumerate(pictures[:: len(pictures) // 4][:4]):
+        sample.paste(picture, (0, index * SIZE[1]))
+    palette = sample.quantize(255)
+    first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
+    path = ROOT / "docs" / "images" / "hero.gif"
+    path.parent.mkdir(exist_ok=True)
+    first.save(path, save_all=True, append_images=rest, duration=70, loop=0)
+
+
+if __name__ == "__main__":
+    main()
