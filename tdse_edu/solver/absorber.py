@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import validate
-from .arrays import Reals, Wave
-from .errors import EdgeWarning, InputError
+from .arrays import Reals
+from .errors import InputError
 from .grid import Grid, along
 
 if TYPE_CHECKING:
@@ -50,21 +50,3 @@ def absorption_rate(H: Hamiltonian) -> Reals:
                 depth = np.maximum(1 - distance / H.absorber, 0)
                 rate += along(axis, H.ndim, peak * depth**POWER)
     return rate
-
-
-def reflection_warning(H: Hamiltonian, first: Wave, last: Wave) -> EdgeWarning | None:
-    """Whether the layer is too thin for what it took, judged by that part's mean energy."""
-    assert H.absorber and H.absorption is not None
-    norms = [np.vdot(psi, psi).real for psi in (first, last)]
-    if H.drive or norms[1] > 0.999 * norms[0]:
-        return None
-    energies = [np.vdot(psi, H @ psi).real for psi in (first, last)]
-    kinetic = np.subtract(*energies) / np.subtract(*norms) - H.V[H.absorption > 0].min()
-    wavelength = 2 * np.pi * H.hbar / np.sqrt(2 * H.mass * kinetic) if kinetic > 0 else np.inf
-    if wavelength < H.absorber / 2:
-        return None
-    return EdgeWarning(
-        f"absorber = {H.absorber:g} is too thin for the slow waves that reached it, so it "
-        f"reflects some.\nUse absorber={10 * min(wavelength, 10 * H.absorber):.2g}, in a box that "
-        "has room for it."
-    )

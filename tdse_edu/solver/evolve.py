@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import methods, validate
-from .absorber import reflection_warning
 from .arrays import Field, Wave
 from .context import report
 from .errors import AccuracyWarning, InputError
 from .guards import Guards
+from .guards.reflection import reflection
 from .hamiltonian import Hamiltonian, checked_hamiltonian
 from .kernel import BACKENDS
 from .march import march
@@ -33,7 +33,7 @@ def evolve(
     frames: int = 200,
     allow_unstable: bool = False,
     backend: str = "auto",
-) -> "Run":
+) -> Run:
     """Solve iħ ∂ψ/∂t = Hψ from ψ(0) = `psi0`, in the units of H.
 
     `psi0` is an array, a function or formula text. It is used as given, and never normalised.
@@ -87,8 +87,8 @@ def carry_out(plan: Plan, given: Field, psi0: Wave, allow_unstable: bool = False
     if not times:  # it blew up before the first time that was asked for
         kept[0], times = psi0, [0.0]
     guards.warn(guards.norm.verdict())
-    if plan.H.absorber and not guards.norm.blew_up:
-        guards.warn(reflection_warning(plan.H, psi0, kept[len(times) - 1]))
+    if not guards.norm.blew_up:
+        guards.warn(reflection(plan, psi0, kept[len(times) - 1]))
     return run_so_far()
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Wave
+from .arrays import Reals, Wave
 
 if TYPE_CHECKING:
     from .hamiltonian import Hamiltonian
@@ -17,16 +17,20 @@ if TYPE_CHECKING:
 class Operator:
     """A linear map A of wave functions."""
 
-    def __init__(self, apply: Callable[[Wave], Wave]) -> None:
-        self._apply = apply
+    def __init__(self, apply: Callable[[Wave], Wave], carry: Reals | float = 1) -> None:
+        self._apply, self._carry = apply, carry
 
     def __call__(self, psi: Wave) -> Wave:
         return self._apply(psi)
 
+    def damped(self, D: Reals) -> Operator:
+        """The operator whose recurrence is ψⁿ⁺¹ = D(sign · Dψⁿ⁻¹ + Aψⁿ)."""
+        return Operator(lambda psi: D * self(psi), carry=D**2)
+
     def recur(self, sign: int, previous: Wave, current: Wave, steps: int) -> tuple[Wave, Wave]:
         """Repeat ψⁿ⁺¹ = sign · ψⁿ⁻¹ + Aψⁿ, and return the last two levels."""
         for _ in range(steps):
-            following = self(current) + sign * previous if sign else self(current)
+            following = self(current) + sign * self._carry * previous if sign else self(current)
             previous, current = current, following
         return previous, current
 

@@ -1,6 +1,7 @@
 """All that is settled before the first step: Δt, the legs, the cost and the stability."""
 
 import math
+from functools import partial
 from itertools import islice
 
 from .arrays import Wave
@@ -21,7 +22,7 @@ DEFAULT_REFINEMENT = 8  # while it stays within this factor of the largest stabl
 
 
 class Plan:
-    """`order_name` is what the caller calls M. Raises if the run is too costly or cannot be made."""
+    """Raises if the run is too costly, or impossible. `order_name` is the caller's name for M."""
 
     def __init__(
         self,
@@ -116,6 +117,8 @@ class Plan:
         rate = max(next(islice(typical_energies(h, psi0), order, None)) for h in stages) / H.hbar
         allowed = DEFAULT_TIME_ERROR * math.factorial(order + 1) / (rate * end + 1e-100)
         accurate = allowed ** (1 / order) / (rate + 1e-100)
+        if H.absorber:  # it reflects a wave whose phase turns by much more than a radian in a step
+            stable = min(stable, max(0.7 / (rate + 1e-100), stable / DEFAULT_REFINEMENT))
         return self.timeline.fitted(min(stable, max(accurate, stable / DEFAULT_REFINEMENT)))
 
     def instability(self) -> str:
@@ -136,12 +139,9 @@ class Plan:
     def _stable_order(self, b: float) -> int | None:
         """The next M that is stable at this Δt. No M reaches further than about M + 3."""
         for M in range(max(self.M + 1, int(min(b, 1e3)) - 3), MAX_M // 2 + 1):
-            growths = [self.growth_on(leg, M) for leg in self.legs]
-            if all(growth and growth.reach >= b for growth in growths) and not Stability(
-                self.legs,
-                lambda leg, M=M: self.growth_on(leg, M),
-                sharp=True,  # type: ignore[misc]
-            ).amplifies(self.dt):
+            growth_on = partial(self.growth_on, M=M)
+            reaches = all(growth.reach >= b for growth in map(growth_on, self.legs) if growth)
+            if reaches and not Stability(self.legs, growth_on, sharp=True).amplifies(self.dt):
                 return M
         return None
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.linalg import eigvalsh, eigvalsh_tridiagonal
+from scipy.linalg import eigh_tridiagonal, eigvalsh, eigvalsh_tridiagonal
 
-from .arrays import Wave
+from .arrays import Reals, Wave
 from .hamiltonian import Hamiltonian
 from .stencils import largest_eigenvalue
 
@@ -35,26 +35,33 @@ def energy_range(H: Hamiltonian) -> tuple[float, float]:
         elif np.ptp(H.V) < 1e-3 * (high - low) and min(H.shape) > LARGEST_DENSE:
             found, margin = np.array([low, high]), 0
         else:
-            found, margin = _ritz_values(H, max(-low, high)), LANCZOS_MARGIN
+            noise = np.random.default_rng(0).standard_normal(H.shape) * H.interior
+            found, margin = eigvalsh_tridiagonal(*_lanczos(H, noise, LANCZOS_STEPS)), LANCZOS_MARGIN
         slack = margin * (high - low)
         _ranges[H] = max(low, float(found[0]) - slack), min(high, float(found[-1]) + slack)
     return _ranges[H]
 
 
-def _ritz_values(H: Hamiltonian, scale: float) -> Wave:
-    """Lanczos's estimates of the eigenvalues. The two outermost converge first."""
-    vector = np.random.default_rng(0).standard_normal(H.shape) * H.interior
-    vector /= np.linalg.norm(vector)
-    previous, diagonal, beside = vector, [], [0.0]
-    for _ in range(LANCZOS_STEPS):
+def _lanczos(H: Hamiltonian, vector: Wave, steps: int) -> tuple[Reals, Reals]:
+    """H in the space of v, Hv, H²v, …: the diagonal of that matrix, and the one beside it."""
+    scale = max(map(abs, energy_bounds(H)))
+    previous = vector = vector / np.linalg.norm(vector)
+    diagonal, beside = [], [0.0]
+    for _ in range(steps):
         following = H.kernel.apply(vector) / scale - beside[-1] * previous
-        diagonal.append(np.vdot(vector, following))
+        diagonal.append(np.vdot(vector, following).real)
         following -= diagonal[-1] * vector
-        beside.append(math.sqrt(np.vdot(following, following)))
+        beside.append(math.sqrt(np.vdot(following, following).real))
         if beside[-1] < 1e-12:
             break
         previous, vector = vector, following / beside[-1]
-    return scale * eigvalsh_tridiagonal(diagonal, beside[1:-1])
+    return scale * np.array(diagonal), scale * np.array(beside[1:-1])
+
+
+def energy_distribution(H: Hamiltonian, psi: Wave, size: int = 40) -> tuple[Reals, Reals]:
+    """`(energies, shares)`: a few levels that stand for all of ψ's, as in Gauss quadrature."""
+    energies, vectors = eigh_tridiagonal(*_lanczos(H, psi, size))
+    return energies, vectors[0] ** 2
 
 
 def typical_energies(H: Hamiltonian, psi: Wave, origin: float = 0) -> Iterator[float]:

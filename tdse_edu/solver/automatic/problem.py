@@ -80,7 +80,7 @@ class Problem:
         return psi
 
     def potential(self, grids: Sequence[Grid], jumps: Sequence[Jump]) -> Reals:
-        """V at the points, but averaged across a jump. Plain samples would move it by up to Δx/2."""
+        """V at the points, but averaged across a jump. Plain samples would move it up to Δx/2."""
         V, grid = sample_real("V", self.V, [grid.x for grid in grids]), grids[0]
         for place, left, _ in jumps:
             V[np.abs(grid.x - place) < ON_JUMP * grid.dx] = left
@@ -105,7 +105,7 @@ def checked_problem(V: Any, psi0: Any, x: Any, boundary: Any, hbar: Any, mass: A
     limits = np.asarray(x, dtype=object)
     if limits.shape not in ((2,), (1, 2), (2, 2), (3, 2)):
         raise InputError(
-            f"x = {validate.shown(x)} is not a box. Pass (x_min, x_max), or two or three such pairs."
+            f"x = {validate.shown(x)} is not a box. Pass (x_min, x_max), or a pair for each axis."
         )
     boxes = tuple(Grid(low, high, MARGIN, boundary) for low, high in limits.reshape(-1, 2))
     if V is None or (np.isscalar(V) and not isinstance(V, str)):

@@ -71,4 +71,5 @@ class NormGuard:
             )
         order = plan.method.order(plan.M) if plan.method.order else 2
         smaller = plan.dt * min(0.5, (0.3 * DRIFT / min(self.excess, 1)) ** (1 / order))
-        return f"{what}{stopped}\nThe step is too long for ψ's energies: use dt ≤ {rounded_down(smaller)}"
+        advice = f"The step is too long for ψ's energies: use dt ≤ {rounded_down(smaller)}"
+        return f"{what}{stopped}\n{advice}"

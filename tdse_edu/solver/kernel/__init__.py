@@ -39,7 +39,7 @@ def _compiled_kernel() -> type[NumpyKernel] | None:
         import numba
     except (ImportError, OSError):
         return None
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return None
     from .compiled import CompiledKernel
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, Self
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numba
 import numpy as np
 
 from ..arrays import Reals, Wave
 from ..operators import Operator
-from .layout import Layout, Registers
+from .layout import Layout
 from .loop import CURRENT, FIRST_SCRATCH, PREVIOUS, REGISTERS, TINY, TOTAL, run
 from .reference import NumpyKernel
 from .simd import WIDTH
@@ -18,10 +20,11 @@ from .simd import WIDTH
 if TYPE_CHECKING:
     from ..hamiltonian import Hamiltonian
 
+CORES: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 WORK_PER_THREAD = 4e6  # doubles times neighbours in one product; less is not worth a hand-over
 
 _FLOORS = np.repeat([TINY, np.inf], WIDTH)
-_NO_WEIGHTS = np.empty(0)
+_EMPTY = np.empty(0)
 
 
 def _program(factors: Wave) -> Reals:
@@ -48,112 +51,117 @@ class CompiledKernel(NumpyKernel):
 
     def __init__(self, H: Hamiltonian) -> None:
         super().__init__(H)
-        self._neighbours = np.concatenate([c[1:] for c in self.couplings])
         self._layouts: dict[type, Layout] = {}
-        self._diagonals: dict[type, Reals] = {}
+        self._setups: dict[type, _Setup] = {}
 
     def with_potential(self, V: Reals) -> Self:
         other = super().with_potential(V)
-        other._diagonals = {}
+        other._setups = {}
         return other
 
     def apply(self, psi: Wave) -> Wave:
-        dtype = complex if psi.dtype.kind == "c" else float
-        return self.execute(_JUST_H, dtype, None, psi, 1, wanted=(CURRENT,))[0]
+        setup = self.setup(complex if psi.dtype.kind == "c" else float)
+        registers = setup.layout.borrow()
+        registers.waves[CURRENT][...] = psi
+        setup.run(registers.memory, *setup.fixed, _JUST_H, _EMPTY, _EMPTY, 0, 1)
+        result = registers.waves[PREVIOUS].copy()
+        setup.layout.spare.append(registers)
+        return result
 
     def product(self, factors: Wave) -> Operator:
         return _CompiledProduct(self, factors)
 
-    def execute(
-        self,
-        program: Reals,
-        dtype: type,
-        previous: Wave | None,
-        current: Wave,
-        steps: int,
-        wanted: tuple[int, ...],
-        weights: Wave | None = None,
-    ) -> list[Wave]:
-        """Run the program `steps` times, and return copies of the wanted registers."""
-        if dtype not in self._diagonals:
+    def setup(self, dtype: type) -> _Setup:
+        if dtype not in self._setups:
             if dtype not in self._layouts:
                 self._layouts[dtype] = Layout(self.grids, self.r, dtype)
-            diagonal = self.V + sum(c[0] for c in self.couplings)
-            self._diagonals[dtype] = self._layouts[dtype].spread(diagonal)
-        layout = self._layouts[dtype]
-        try:
-            registers = layout.spare.pop()
-        except IndexError:
-            registers = Registers(layout)
-        waves = registers.waves
-
-        # Each step swaps the two levels, so start such that the last one ends in place.
-        first = steps & 1
-        waves[CURRENT ^ first][...] = current
-        if previous is not None:
-            waves[PREVIOUS ^ first][...] = previous
-        step_weights = _NO_WEIGHTS
-        if weights is not None:
-            waves[TOTAL][...] = weights[0] * current
-            step_weights = np.ascontiguousarray(weights[1 - first :], dtype=complex).view(float)
-
-        fixed = (registers.memory, self._diagonals[dtype], layout.offsets, self._neighbours)
-        work = layout.size * (len(layout.offsets) + 4)
-        if work < 2 * WORK_PER_THREAD or numba.config.NUMBA_NUM_THREADS == 1:
-            ends = (first, first + steps)
-            run(*fixed, layout.ghosts, layout.spans, _FLOORS, program, step_weights, *ends)
-        else:
-            threads = min(numba.config.NUMBA_NUM_THREADS, int(work / WORK_PER_THREAD))
-            _run_shared(fixed, layout, program, step_weights, range(first, first + steps), threads)
-        results = [waves[register].copy() for register in wanted]
-        layout.spare.append(registers)
-        return results
+            layout = self._layouts[dtype]
+            diagonal = layout.spread(self.V + sum(c[0] for c in self.couplings))
+            neighbours = np.concatenate([c[1:] for c in self.couplings])[layout.order]
+            stencil = (diagonal, layout.offsets, neighbours, layout.twins)
+            work = layout.size * (len(layout.offsets) + 4)
+            threads = min(CORES, int(work / WORK_PER_THREAD))
+            runner = partial(_run_shared, threads) if threads > 1 else run
+            fixed = (*stencil, _FLOORS, layout.ghosts, layout.spans)
+            self._setups[dtype] = _Setup(layout, runner, fixed)
+        return self._setups[dtype]
 
 
-def _run_shared(
-    fixed: tuple[Reals, ...],
-    layout: Layout,
-    program: Reals,
-    weights: Reals,
-    steps: range,
-    threads: int,
-) -> None:
+class _Setup(NamedTuple):
+    layout: Layout
+    run: Callable[..., None]
+    fixed: tuple[Any, ...]  # the loop's arguments that describe H
+
+
+def _run_shared(threads: int, *arguments: Any) -> None:
     """The same as `run`, with the grid shared among threads that meet after each line."""
-    mine, *theirs = np.array_split(layout.spans, threads)
-    no_ghosts, no_spans = layout.ghosts[:0], layout.spans[:0]
+    *fixed, ghosts, spans, program, weights, damping, first_step, last_step = arguments
+    mine, *theirs = np.array_split(spans, threads)
+    part = partial(run, *fixed)
     with ThreadPoolExecutor(threads - 1) as pool:
-        for step in steps:
+        for step in range(first_step, last_step):
             for line in program[:, None]:
-                task = (_FLOORS, line, weights, step, step + 1)
-                run(*fixed, layout.ghosts, no_spans, *task)
-                shares = [pool.submit(run, *fixed, no_ghosts, spans, *task) for spans in theirs]
-                run(*fixed, no_ghosts, mine, *task)
+                task = (line, weights, damping, step, step + 1)
+                part(ghosts, spans[:0], *task)
+                shares = [pool.submit(part, ghosts[:0], share, *task) for share in theirs]
+                part(ghosts[:0], mine, *task)
                 for share in shares:
                     share.result()
 
 
 class _CompiledProduct(Operator):
-    def __init__(self, kernel: CompiledKernel, factors: Wave) -> None:
-        self._execute = kernel.execute
-        self._real = not factors.imag.any()
+    def __init__(self, kernel: CompiledKernel, factors: Wave, damping: Reals = _EMPTY) -> None:
+        self._kernel, self._factors, self._damping = kernel, factors, damping
+        self._real = not factors.imag.any() and not damping.size
         self._programs = {0: _program(factors)}
 
-    def _plan(self, sign: int, *arrays: Wave) -> tuple[Reals, type]:
-        if sign not in self._programs:
-            signed = self._programs[0].copy()
-            signed[-1, -1] = sign
-            self._programs[sign] = signed
-        real = self._real and all(array.dtype.kind != "c" for array in arrays)
-        return self._programs[sign], float if real else complex
+    def damped(self, D: Reals) -> Operator:
+        return _CompiledProduct(
+            self._kernel, self._factors, self._kernel.setup(complex).layout.spread(D)
+        )
 
     def __call__(self, psi: Wave) -> Wave:
-        return self._execute(*self._plan(0, psi), None, psi, 1, (CURRENT,))[0]
+        return self._execute(0, psi, psi, 1, (CURRENT,))[0]
 
     def recur(self, sign: int, previous: Wave, current: Wave, steps: int) -> tuple[Wave, Wave]:
-        plan = self._plan(sign, previous, current)
-        previous, current = self._execute(*plan, previous, current, steps, (PREVIOUS, CURRENT))
+        previous, current = self._execute(sign, previous, current, steps, (PREVIOUS, CURRENT))
         return previous, current
 
     def series(self, sign: int, previous: Wave, current: Wave, weights: Wave) -> Wave:
-        plan = self._plan(sign, previous, current, weights)
-        return self._execute(*plan, previous, current, len(weights) - 1, (TOTAL,), weights)[0]
+        return self._execute(sign, previous, current, len(weights) - 1, (TOTAL,), weights)[0]
+
+    def _execute(
+        self,
+        sign: int,
+        previous: Wave,
+        current: Wave,
+        steps: int,
+        wanted: tuple[int, ...],
+        weights: Wave | None = None,
+    ) -> list[Wave]:
+        """Run the recurrence, and return copies of the wanted registers."""
+        if sign not in self._programs:
+            self._programs[sign] = self._programs[0].copy()
+            self._programs[sign][-1, -1] = sign
+        real = (
+            self._real and weights is None and "c" not in previous.dtype.kind + current.dtype.kind
+        )
+        setup = self._kernel.setup(float if real else complex)
+        registers = setup.layout.borrow()
+        waves = registers.waves
+
+        # Each step swaps the two levels, so start such that the last one ends in place.
+        first = steps & 1
+        waves[CURRENT ^ first][...] = current
+        if sign or not steps or self._damping.size:
+            waves[PREVIOUS ^ first][...] = previous
+        step_weights = _EMPTY
+        if weights is not None:
+            np.multiply(weights[0], current, out=waves[TOTAL])
+            step_weights = np.ascontiguousarray(weights[1 - first :], dtype=complex).view(float)
+
+        task = (self._programs[sign], step_weights, self._damping, first, first + steps)
+        setup.run(registers.memory, *setup.fixed, *task)
+        results = [waves[register].copy() for register in wanted]
+        setup.layout.spare.append(registers)
+        return results

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Reals, Wave
 from ..grid import Grid
 from .loop import REGISTERS
-from .simd import WIDTH
+from .simd import NATIVE, WIDTH
 
 CACHE_LINE = 8  # doubles
 LONGEST_SPAN = 128 * WIDTH  # a long row is cut up, so that threads can share it
@@ -30,12 +30,24 @@ class Layout:
 
         strides = [self.parts * math.prod(self.padded[axis + 1 :]) for axis in range(len(grids))]
         positions = [s * np.arange(i.start, i.stop) for s, i in zip(strides, self.inside)]
-        self.offsets = np.outer(strides, np.arange(1, r + 1)).ravel()
+        # The neighbours, axis by axis, reordered so that the twins of the last axis come first.
+        gap, last = NATIVE // self.parts, r * (len(grids) - 1)
+        twins = [last + n for l in range(r - gap) if l // gap % 2 == 0 for n in (l, l + gap)]
+        self.order = np.array([*twins, *(n for n in range(last + r) if n not in twins)])
+        self.offsets = np.outer(strides, np.arange(1, r + 1)).ravel()[self.order]
+        self.twins = len(twins)
         self.spans = self._spans(positions)
         self.ghosts = np.concatenate(
             [self._ghosts(grid, r, positions, axis) for axis, grid in enumerate(grids)]
         )
         self.spare: list[Registers] = []  # each running call holds its own
+
+    def borrow(self) -> "Registers":
+        """Room for one call, which puts it back in `spare`."""
+        try:
+            return self.spare.pop()
+        except IndexError:
+            return Registers(self)
 
     def _spans(self, positions: list[Reals]) -> Reals:
         rows = _combine([*positions[:-1], positions[-1][:1]])

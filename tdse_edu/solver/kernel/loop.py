@@ -3,10 +3,24 @@
 Numba's cache watches this file only. After changing `simd.py`, save this one again.
 """
 
+from collections.abc import Callable
+
 import numba
 
 from ..arrays import Reals
-from .simd import WIDTH, add, alternate, keep, load, multiply, multiply_add, splat, store, swap
+from .simd import (
+    WIDTH,
+    add,
+    add_twins,
+    alternate,
+    keep,
+    load,
+    multiply,
+    multiply_add,
+    splat,
+    store,
+    swap,
+)
 
 # Registers hold whole padded waves. The two time levels swap places after each step.
 PREVIOUS, CURRENT, TOTAL, FIRST_SCRATCH, REGISTERS = 0, 1, 2, 3, 6
@@ -21,11 +35,13 @@ def _run(
     diagonal: Reals,  # of H, laid out like a register
     offsets: Reals,  # from a point to each pair of neighbours
     couplings: Reals,  # H's element for that pair
+    twins: int,  # the first so many offsets come in twos, `NATIVE` apart
+    floors: Reals,  # WIDTH times TINY, then WIDTH times infinity
     ghosts: Reals,  # rows (target, source, sign)
     spans: Reals,  # rows (start, stop): the stretches of grid points to compute
-    floors: Reals,  # WIDTH times TINY, then WIDTH times infinity
     program: Reals,  # rows (out, w, y, Re b, Im b, c, e, f)
     weights: Reals,  # of each step's result in TOTAL, as real and imaginary parts; or empty
+    damping: Reals,  # D for the step's result D(… + f·D·out), laid out like a register; or empty
     first_step: int,
     last_step: int,
 ) -> None:
@@ -34,6 +50,7 @@ def _run(
         for line in range(len(program)):
             out, w, y = int(program[line, 0]), int(program[line, 1]), int(program[line, 2])
             summing = len(weights) > 0 and out == PREVIOUS
+            damped = len(damping) > 0 and out == PREVIOUS
             out = size * (out ^ (step & 1) if out <= CURRENT else out)
             w = size * (w ^ (step & 1) if w <= CURRENT else w)
             y = size * (y ^ (step & 1) if y <= CURRENT else y)
@@ -47,17 +64,27 @@ def _run(
             for s in range(len(spans)):
                 j, stop = spans[s, 0], spans[s, 1]
                 while j < stop:
-                    centre = load(memory, w + j)
-                    h = multiply(load(diagonal, j), centre)
-                    for l in range(len(offsets)):
+                    h = splat(0.0)
+                    # Loads are the bottleneck, and twins share all but one of theirs.
+                    for twin in range(twins >> 1):
+                        l = 2 * twin
+                        left, right = w + j - offsets[l], w + j + offsets[l]
+                        h = add_twins(h, memory, left, right, couplings[l], couplings[l + 1])
+                    for l in range(twins, len(offsets)):
                         left, right = w + j - offsets[l], w + j + offsets[l]
                         pair = add(load(memory, left), load(memory, right))
                         h = multiply_add(splat(couplings[l]), pair, h)
+                    centre = load(memory, w + j)
+                    h = multiply_add(load(diagonal, j), centre, h)
                     new = multiply_add(b_real, h, multiply(splat(c), centre))
                     new = multiply_add(b_imag, swap(h), new)
                     if e != 0:
                         new = multiply_add(splat(e), load(memory, y + j), new)
-                    if f != 0:
+                    if damped:
+                        D = load(damping, j)
+                        old = multiply(D, load(memory, out + j))
+                        new = multiply(D, multiply_add(splat(f), old, new))
+                    elif f != 0:
                         new = multiply_add(splat(f), load(memory, out + j), new)
                     # The infinite floors also clear the lanes that overhang the end of a span.
                     new = keep(new, load(floors, max(j + WIDTH - stop, 0)))
@@ -70,6 +97,7 @@ def _run(
                     j += WIDTH
 
 
+run: Callable[..., None]
 try:
     run = numba.njit(_run, nogil=True, cache=True, boundscheck=False)
 except RuntimeError:  # no folder that Numba may write to

@@ -7,12 +7,16 @@ compilation for each r. With the vectors spelled out, one loop serves every r at
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 32
+try:
+    NATIVE = 8 if binding.get_host_cpu_features().get("avx512f") else 4  # doubles in a register
+except RuntimeError:  # the processor does not say
+    NATIVE = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INT = ir.IntType(32)
 
@@ -45,8 +49,10 @@ def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
         lambda context, a: (signature, generate),
         lambda context, a, b: (signature, generate),
         lambda context, a, b, c: (signature, generate),
+        lambda context, a, b, c, d, e, f: (signature, generate),
     ]
-    return intrinsic(typers[len(signature.args) - 1])
+    arities = {typer.__code__.co_argcount - 1: typer for typer in typers}
+    return intrinsic(arities[len(signature.args)])
 
 
 def _address(builder: Any, data: Any, index: Any) -> Any:
@@ -74,6 +80,35 @@ def _keep(builder: Any, value: Any, floor: Any) -> Any:
     return builder.select(small, _VECTOR([0.0] * WIDTH), value)
 
 
+def _add_twins(builder: Any, total: Any, data: Any, left: Any, right: Any, *couplings: Any) -> Any:
+    """Written one register at a time, so that each load is used twice before it is dropped."""
+    register = ir.VectorType(ir.DoubleType(), NATIVE)
+
+    def lanes(vector: Any, picked: Any) -> Any:
+        mask = ir.Constant(ir.VectorType(_INT, len(picked)), list(picked))
+        return builder.shuffle_vector(vector, vector, mask)
+
+    def fetch(start: Any, n: int) -> Any:
+        address = builder.gep(builder.gep(data, [start]), [start.type(n * NATIVE)])
+        return builder.load(builder.bitcast(address, register.as_pointer()), align=8)
+
+    near, far = (lanes(_splat(builder, c), range(NATIVE)) for c in couplings)
+    far_left, near_right, parts = fetch(left, -1), fetch(right, 0), []
+    for n in range(WIDTH // NATIVE):
+        near_left, far_right = fetch(left, n), fetch(right, n + 1)
+        part = lanes(total, range(n * NATIVE, (n + 1) * NATIVE))
+        for c, *pair in ((near, near_left, near_right), (far, far_left, far_right)):
+            term = builder.fmul(c, builder.fadd(*pair), flags=_FUSE)
+            part = builder.fadd(term, part, flags=_FUSE)
+        parts.append(part)
+        far_left, near_right = near_left, far_right
+    while len(parts) > 1:
+        size = 2 * parts[0].type.count
+        both = ir.Constant(ir.VectorType(_INT, size), list(range(size)))
+        parts = [builder.shuffle_vector(a, b, both) for a, b in zip(parts[::2], parts[1::2])]
+    return parts[0]
+
+
 _FUSE = ("contract",)  # a multiplication and an addition may become one instruction
 _number, _index = types.float64, types.intp
 _binary = _vector(_vector, _vector)
@@ -90,6 +125,8 @@ multiply_add = _instruction(
     _vector(_vector, _vector, _vector),
     lambda b, u, v, w: b.fadd(b.fmul(u, v, flags=_FUSE), w, flags=_FUSE),
 )
+# total + c·(data[left] + data[right]) + c′·(data[left − NATIVE] + data[right + NATIVE])
+add_twins = _instruction(_vector(_vector, _doubles, _index, _index, _number, _number), _add_twins)
 # (even, odd, even, odd, …)
 alternate = _instruction(
     _vector(_number, _number),

@@ -36,17 +36,13 @@ def three_level(H: Hamiltonian, psi0: Wave, psi1: Wave, dt: float, change: Opera
     With an absorber it is D(Dψⁿ⁻¹ + change ψⁿ). Adding −iW to H instead would blow up.
     """
     previous, current, ahead = psi0, psi1, 1
-    D = None if H.absorption is None else np.exp(-H.absorption * dt)
+    if H.absorption is not None:
+        change = change.damped(np.exp(-H.absorption * dt))
 
     def advance(steps: int) -> Wave:
         nonlocal previous, current, ahead
-        steps, ahead = steps - ahead, 0
-        if D is None:
-            previous, current = change.recur(1, previous, current, steps)
-        else:
-            for _ in range(steps):
-                previous, current = current, change.recur(1, D * previous, current, 1)[1]
-                current *= D
+        previous, current = change.recur(1, previous, current, steps - ahead)
+        ahead = 0
         return current
 
     return advance
