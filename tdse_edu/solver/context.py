@@ -1,5 +1,6 @@
 """Where a run's progress and warnings go: to the screen, or to whoever is observing it."""
 
+import os
 import sys
 import time
 import warnings
@@ -59,13 +60,15 @@ def progress(label: str) -> Iterator[Callable[[float], object]]:
     if on_progress := observer.get().on_progress:
         yield on_progress
         return
+    # tqdm's notebook bar ignores this switch of tqdm's own.
+    wait = float("inf") if os.environ.get("TQDM_DISABLE") else SECONDS_BEFORE_BAR
     started, bar = time.monotonic(), None
 
     def show(fraction: float) -> None:
         nonlocal bar
         if bar is not None:
             bar.update(fraction - bar.n)
-        elif fraction < 1 and time.monotonic() - started > SECONDS_BEFORE_BAR:
+        elif fraction < 1 and time.monotonic() - started > wait:
             from tqdm.auto import tqdm
 
             layout = "{l_bar}{bar}| {remaining} left"

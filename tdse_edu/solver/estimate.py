@@ -32,7 +32,7 @@ def better_final_state(run: Run) -> Wave:
     dt = run.dt / (8 if name == "split-operator" else 2 if H.drive or H.absorber else 1)
     while True:
         plan = Plan(H, psi0, timeline, dt, METHODS[name], name, run.M + 1)
-        if not Stability(plan.legs, plan.growth_on, sharp=True).amplifies(dt, times=10):
+        if not Stability(plan.legs, plan.growth_on).amplifies(dt, times=10):
             break
         dt /= 2
     with observe(on_warning=lambda warning: None):  # the run itself has given them

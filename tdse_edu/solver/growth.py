@@ -6,7 +6,6 @@ from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from . import series
 from .arrays import Reals
@@ -49,8 +48,10 @@ class Growth:
     def reach(self) -> float:
         """The first b at which the modulus exceeds 1 + `TOLERATED`."""
         b = np.union1d(self.peaks, np.linspace(0, FAR * self.parts, 4 * FAR))
-        first = np.argmax(self.modulus(b) > 1 + TOLERATED)
-        return brentq(lambda b: self.modulus(b) - 1 - TOLERATED, b[first - 1], b[first], xtol=1e-14)
+        for _ in range(9):
+            first = np.argmax(self.modulus(b) > 1 + TOLERATED)
+            b = np.linspace(b[first - 1], b[first], 17)
+        return float(b[0])
 
 
 def _real_zeros(kind: str, degree: int) -> Reals:

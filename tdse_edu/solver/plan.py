@@ -13,7 +13,7 @@ from .hamiltonian import Hamiltonian
 from .methods import chebyshev, magnus
 from .methods.method import CALL_WORK, Cost, Method
 from .series import MAX_M
-from .spectrum import typical_energies
+from .spectrum import energy_bounds, energy_range, typical_energies
 from .stability import Stability, rounded_down
 from .timeline import Timeline
 
@@ -46,12 +46,13 @@ class Plan:
             self._check_cost()
         self.times = timeline.times(self.dt)
 
-        # The sharp range of energies costs a little, and most runs pass without it.
-        self.stability = Stability(self.legs, self.growth_on, sharp=False)
-        self.unstable = self.stability.amplifies(self.dt)
-        if self.unstable:
-            self.stability = Stability(self.legs, self.growth_on, sharp=True)
+        # Most runs pass on the free bounds. Only a close call needs the energies very precisely.
+        for extent in (energy_bounds, energy_range, partial(energy_range, steps=1200)):
+            self.stability = Stability(self.legs, self.growth_on, extent)
             self.unstable = self.stability.amplifies(self.dt)
+            clear = extent is energy_range and self.stability.amplifies(0.995 * self.dt)
+            if not self.unstable or clear:
+                break
 
     def growth_on(self, leg: Leg, M: int | None = None) -> Growth | None:
         growth = self.method.frozen_growth if leg.H.drive else self.method.growth
@@ -90,11 +91,12 @@ class Plan:
             "Use method='sine' or 'chebyshev'",
         )
         first_step = chebyshev.cost(H, min(self.dt, self.timeline.end)).step
-        self.work = steps * (CALL_WORK + H.V.size) * bool(H.drive) + sum(
-            leg.length / self.dt * cost.step + cost.setup for leg, cost in zip(self.legs, costs)
+        reading_the_drive = steps * (CALL_WORK + H.V.size) if H.drive else 0
+        work = reading_the_drive + sum(
+            leg.length * (cost.step / self.dt) + cost.setup for leg, cost in zip(self.legs, costs)
         )
         check_work(
-            self.work + (first_step if self.method.order else 0) + frames * CALL_WORK,
+            work + (first_step if self.method.order else 0) + frames * CALL_WORK,
             f"A run to t = {self.timeline.end:g} at dt = {self.dt:.3g} on {points} points",
             "Use a larger dt, a shorter t or a coarser grid, or cap a very high V",
         )
@@ -105,7 +107,7 @@ class Plan:
             return self.timeline.fitted(end or 1.0)
         # A method with no known limit gets that of the sine method: M = 3, or a cautious M = 0.
         stand_in = sine_growth(3 if self.method.trusted else 0)
-        stability = Stability(self.legs, lambda leg: self.growth_on(leg) or stand_in, sharp=False)
+        stability = Stability(self.legs, lambda leg: self.growth_on(leg) or stand_in, energy_bounds)
         stable = 0.9 * stability.largest_dt(times=10)
         if end == 0:
             return stable
@@ -141,7 +143,7 @@ class Plan:
         for M in range(max(self.M + 1, int(min(b, 1e3)) - 3), MAX_M // 2 + 1):
             growth_on = partial(self.growth_on, M=M)
             reaches = all(growth.reach >= b for growth in map(growth_on, self.legs) if growth)
-            if reaches and not Stability(self.legs, growth_on, sharp=True).amplifies(self.dt):
+            if reaches and not Stability(self.legs, growth_on).amplifies(self.dt):
                 return M
         return None
 

@@ -13,9 +13,8 @@ from .stencils import largest_eigenvalue
 
 LARGEST_DENSE = 128  # points; up to here, all the eigenvalues cost less than Lanczos does
 LANCZOS_STEPS = 120
-LANCZOS_MARGIN = 2e-3  # of the spectrum's width: more than that many steps can fall short by
 
-_ranges: WeakKeyDictionary[Hamiltonian, tuple[float, float]] = WeakKeyDictionary()
+_ranges: WeakKeyDictionary[Hamiltonian, dict[int, tuple[float, float]]] = WeakKeyDictionary()
 
 
 def energy_bounds(H: Hamiltonian) -> tuple[float, float]:
@@ -25,21 +24,25 @@ def energy_bounds(H: Hamiltonian) -> tuple[float, float]:
     return float(V.min()), float(V.max()) + kinetic * largest_eigenvalue(H.r)
 
 
-def energy_range(H: Hamiltonian) -> tuple[float, float]:
-    """The lowest and highest eigenvalue, each moved outwards by at most 0.2% of their distance."""
-    if H not in _ranges:
-        low, high = energy_bounds(H)
+def energy_range(H: Hamiltonian, steps: int = LANCZOS_STEPS) -> tuple[float, float]:
+    """The lowest and highest eigenvalue, each moved outwards by at most 0.2% of their distance.
+
+    That margin is more than Lanczos can fall short by, and it shrinks as 1/steps².
+    """
+    known = _ranges.setdefault(H, {})
+    if steps not in known:
+        (low, high), margin = energy_bounds(H), 29 / steps**2
         if H.V.size <= LARGEST_DENSE:
             inside = H.interior.ravel()
             found, margin = eigvalsh(H.matrix().toarray()[inside][:, inside]), 1e-8
-        elif np.ptp(H.V) < 1e-3 * (high - low) and min(H.shape) > LARGEST_DENSE:
-            found, margin = np.array([low, high]), 0
+        elif np.ptp(H.V) < margin / 2 * (high - low) and min(H.shape) > steps:
+            found = np.array([low, high])
         else:
             noise = np.random.default_rng(0).standard_normal(H.shape) * H.interior
-            found, margin = eigvalsh_tridiagonal(*_lanczos(H, noise, LANCZOS_STEPS)), LANCZOS_MARGIN
+            found = eigvalsh_tridiagonal(*_lanczos(H, noise, steps))
         slack = margin * (high - low)
-        _ranges[H] = max(low, float(found[0]) - slack), min(high, float(found[-1]) + slack)
-    return _ranges[H]
+        known[steps] = max(low, float(found[0]) - slack), min(high, float(found[-1]) + slack)
+    return known[steps]
 
 
 def _lanczos(H: Hamiltonian, vector: Wave, steps: int) -> tuple[Reals, Reals]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from . import methods, validate
 from .drive import Leg
-from .growth import FAR, Growth, cosine_growth, sine_growth
+from .growth import Growth, cosine_growth, sine_growth
 from .hamiltonian import Hamiltonian, checked_hamiltonian
 from .series import MAX_M
-from .spectrum import energy_bounds, energy_range
+from .spectrum import energy_range
 
 MAX_AMPLIFICATION = 1e6  # over a whole run. Rounding errors then stay near 1e-10
 
@@ -55,9 +55,11 @@ class Stability:
     """How a run grows its worst mode. `growth_on(leg)` is None where it cannot grow any."""
 
     def __init__(
-        self, legs: Sequence[Leg], growth_on: Callable[[Leg], Growth | None], sharp: bool
+        self,
+        legs: Sequence[Leg],
+        growth_on: Callable[[Leg], Growth | None],
+        extent: Callable[[Hamiltonian], tuple[float, float]] = energy_range,
     ) -> None:
-        extent = energy_range if sharp else energy_bounds
         self._hbar = hbar = legs[0].H.hbar
         self._stretches = [
             _Stretch(
@@ -81,7 +83,8 @@ class Stability:
 
     def largest_dt(self, times: float) -> float:
         """The largest step within reach that amplifies no mode more than `times` in this run."""
-        reach = min(s.growth.reach if s.growth.three_level else FAR for s in self._stretches)
+        # A one-step scheme that is only weakly unstable may serve well beyond its reach.
+        reach = min(max(s.growth.reach, 0 if s.growth.three_level else 2) for s in self._stretches)
         good = bad = reach * self._hbar / self.largest_energy
         while self.amplifies(good, times):
             good, bad = good / 2, good

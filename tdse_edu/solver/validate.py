@@ -11,6 +11,10 @@ import numpy as np
 from .errors import InputError
 
 
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def shown(value: Any) -> str:
     """A value as a message quotes it: short, and without NumPy's type names."""
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.size < 100):
@@ -18,12 +22,17 @@ def shown(value: Any) -> str:
     return reprlib.repr(value)
 
 
+def percent(fraction: float) -> str:
+    """To two digits, and never with an exponent where a person would write none."""
+    return f"{float(f'{100 * fraction:.2g}'):g}%"
+
+
 def real(name: str, value: Any) -> float:
     """A finite real number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not is_number or not abs(value) < 1e308 or math.isnan(value):
+    if not is_number or not abs(_plain(value)) < 1e308:
         raise InputError(
             f"{name} = {shown(value)} is not a finite real number. Pass one, like 1.5."
         )

@@ -50,7 +50,7 @@ class Guards:
         if now < self.due:
             return True
         # What a growing mode could account for is not blamed on the box or the grid.
-        total, noise = self.norm.initial, 2 * self.norm.excess
+        total, noise = self.norm.initial, self.norm.noise
         if now >= self._resolution_due:
             self.warn(self._resolution.look(t, psi, total, noise))
             self._resolution_due = t + self._interval

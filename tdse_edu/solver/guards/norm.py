@@ -6,6 +6,7 @@ from ..arrays import Wave
 from ..errors import NormWarning, UnstableError
 from ..plan import Plan
 from ..stability import MAX_AMPLIFICATION, max_dt, rounded_down
+from ..validate import percent
 
 DRIFT = 1e-4
 BLOWN_UP = 10  # times the first norm
@@ -29,6 +30,11 @@ class NormGuard:
     def excess(self) -> float:
         """The largest drift so far, as a fraction of the first norm."""
         return abs(self._extreme - 1)
+
+    @property
+    def noise(self) -> float:
+        """The fraction of the first norm that a growing mode may have by now."""
+        return np.inf if self._plan.unstable and not self.conserved else 2 * self.excess
 
     def look(self, t: float, psi: Wave) -> bool:
         """Returns whether ψ is still small enough to be kept."""
@@ -58,7 +64,9 @@ class NormGuard:
         elif self.blew_up:
             what = f"The run blew up: the norm grew {self._extreme:.0e} times {at}."
         elif self.excess > DRIFT:
-            what = f"The norm changed by {100 * (self._extreme - 1):+.2g}% {at}."
+            what = (
+                f"The norm changed by {'+' * (self._extreme > 1)}{percent(self._extreme - 1)} {at}."
+            )
         else:
             what = "The norm still holds, but rounding errors are growing."
         if plan.unstable:

@@ -10,6 +10,7 @@ from ..fourier import marginal, periods
 from ..hamiltonian import Hamiltonian
 from ..sampling import AXES
 from ..stencils import MAX_R, carried
+from ..validate import percent
 
 THRESHOLD = 1e-4  # of the probability, at wavenumbers that the stencil moves too slowly
 TAPER = 12  # points over which ψ is faded at an open end, so that the cut is not seen as a kink
@@ -65,7 +66,7 @@ class ResolutionGuard:
         factor = (needed if needed < 0.9 * np.pi else 1.7 * np.pi) / self._reach
         r = next((r for r in (2, 3, 5, 10, 20) if carried(r) > needed), None)
         return ResolutionWarning(
-            f"At t = {t:.3g}, {100 * (shares @ self._beyond[axis]):.2g}% of ψ has wavenumbers "
+            f"At t = {t:.3g}, {percent(shares @ self._beyond[axis])} of ψ has wavenumbers "
             f"above {self._reach / grid.dx:.3g}, the most that Δ{AXES[axis]} = {grid.dx:.3g} "
             f"carries at r = {self._H.r}.\n"
             f"Use J ≥ {round_up(1.2 * factor * grid.J)}{f', or r = {r}' if r else ''}."

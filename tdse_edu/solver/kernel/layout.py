@@ -37,9 +37,8 @@ class Layout:
         self.offsets = np.outer(strides, np.arange(1, r + 1)).ravel()[self.order]
         self.twins = len(twins)
         self.spans = self._spans(positions)
-        self.ghosts = np.concatenate(
-            [self._ghosts(grid, r, positions, axis) for axis, grid in enumerate(grids)]
-        )
+        ghosts = np.concatenate([self._ghosts(g, r, positions, a) for a, g in enumerate(grids)])
+        self.ghosts = ghosts[np.argsort(ghosts[:, 2] != 0, kind="stable")]  # clear, then copy
         self.spare: list[Registers] = []  # each running call holds its own
 
     def borrow(self) -> "Registers":

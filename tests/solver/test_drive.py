@@ -1,0 +1,110 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from scipy.linalg import expm
+
+import tdse_edu as tdse
+
+GRID, UNITS = tdse.Grid(-10, 10, 80), {"hbar": 0.7, "mass": 1.3}
+PSI0 = tdse.packet(k=0.5)
+
+
+def driven(drive, **options):
+    return tdse.Hamiltonian(GRID, "x^2/2", drive=drive, **UNITS, **options)
+
+
+def pulse(x, t):
+    return x if 0.2345 <= t < 0.7771 else 0
+
+
+@pytest.mark.parametrize("method", ["sine", "matrix", "exponential", "chebyshev", "eigen"])
+@pytest.mark.parametrize("dt", [None, 0.0031])
+def test_a_square_pulse_is_exact_at_any_times(method, dt):
+    H, times = driven(pulse, breaks=[0.7771, 0.2345, 5]), [0, 0.1, 0.2345, 0.235, 0.5, 0.78, 1.3]
+    off = H.matrix().toarray()
+    on = off + np.diag(GRID.x)
+    run = tdse.evolve(H, PSI0, times, dt=dt, M=5, method=method)
+    for t, psi in zip(times, run.psi):
+        expected = PSI0(GRID.x)
+        for matrix, start, stop in ((off, 0, 0.2345), (on, 0.2345, 0.7771), (off, 0.7771, 9)):
+            expected = expm(-1j * (np.clip(t, start, stop) - start) / 0.7 * matrix) @ expected
+        assert np.abs(psi - expected).max() < (1e-12 if dt else 1e-6)
+
+
+def test_a_pulse_shorter_than_a_step_gives_its_kick():
+    H = tdse.Hamiltonian(GRID, drive="-1e4 x (t > 0.5)(t < 0.5001)", breaks=(0.5, 0.5001))
+    assert tdse.evolve(H, PSI0, 1, dt=0.01).mean_p[-1] == pytest.approx(1.5, abs=1e-6)
+
+
+def smooth(x, t):
+    return (x + 2 * np.cos(x)) * np.sin(3 * t)
+
+
+@pytest.fixture(scope="module")
+def reference():
+    matrix = driven(None).matrix()
+    slope = lambda t, psi: (matrix @ psi + smooth(GRID.x, t) * psi) / 0.7j
+    return solve_ivp(slope, (0, 1.003), PSI0(GRID.x), "DOP853", rtol=1e-13, atol=1e-15).y[:, -1]
+
+
+@pytest.mark.parametrize(
+    ("method", "M", "expected"),
+    [
+        ("sine", 0, 4),
+        ("sine", 3, 4),
+        ("exponential", 2, 4),
+        ("chebyshev", 3, 4),
+        ("crank-nicolson", 3, 2),
+        ("split-operator", 3, 2),
+    ],
+)
+def test_order_under_a_smooth_drive(reference, method, M, expected):
+    runs = [
+        tdse.evolve(driven(smooth), PSI0, 1.003, dt=dt, M=M, method=method) for dt in (0.02, 0.01)
+    ]
+    assert math.log2(runs[0].error(reference) / runs[1].error(reference)) == pytest.approx(
+        expected, abs=0.15
+    )
+
+
+def test_the_estimate_sees_the_error_that_a_drive_brings(reference):
+    run = tdse.evolve(driven(smooth), PSI0, 1.003, dt=0.06)
+    assert run.estimate_error() == pytest.approx(run.error(reference), rel=0.2)
+
+
+def test_energy_includes_the_drive():
+    run = tdse.evolve(tdse.Hamiltonian(GRID, "x^2/2", drive="3t"), tdse.packet(), 1)
+    np.testing.assert_allclose(run.energy, 0.5 + 3 * run.t, atol=1e-8)
+
+
+def test_a_drive_with_the_period_of_the_step_is_not_taken_for_constant():
+    H = tdse.Hamiltonian(GRID, "x^2/2", drive="cos(200 pi t)")
+    run = tdse.evolve(H, tdse.packet(), 1, dt=0.01)
+    assert abs(np.angle(run.overlap(tdse.packet())[-1]) + 0.5) < 0.3  # not the 1 of a constant
+
+
+@pytest.mark.parametrize(
+    ("drive", "breaks"),
+    [("50 x^2 (t > 1)", [1]), ("50 x^2 sin(t)^2", []), ("50 x^2 exp(-((t - 1.37)/0.02)^2)", [])],
+)
+def test_the_stability_check_covers_the_drive(drive, breaks):
+    tdse.evolve(driven(None), PSI0, 2, dt=0.01)
+    with pytest.raises(tdse.UnstableError):
+        tdse.evolve(driven(drive, breaks=breaks), PSI0, 2, dt=0.01)
+
+
+def test_max_dt_covers_a_pulse():
+    H = driven("50 x^2 (t > 1)", breaks=1)
+    assert tdse.max_dt(H) == pytest.approx(tdse.max_dt(tdse.Hamiltonian(GRID, "50.5x^2", **UNITS)))
+
+
+def test_jumps_that_are_not_listed_are_found():
+    with pytest.warns(tdse.AccuracyWarning, match=r"breaks=\[0.2345, 0.7771\]"):
+        tdse.evolve(driven(pulse), PSI0, 1)
+
+
+def test_diagonalisation_refuses_a_smooth_drive():
+    with pytest.raises(tdse.InputError, match="needs a constant H"):
+        tdse.evolve(driven(smooth), PSI0, 1, method="eigen")

@@ -1,0 +1,144 @@
+"""`solve` against references that share no code with it."""
+
+import numpy as np
+import pytest
+from scipy.linalg import circulant, eigh
+
+import tdse_edu as tdse
+from tdse_edu import exact, packet, solve
+
+
+def plane_wave_reference(V, psi0, t, half_width, points, hbar=1, mass=1):
+    """Diagonalise on a wide ring with the exact kinetic energy, and sum the Fourier series."""
+    x = np.linspace(-half_width, half_width, points, endpoint=False)
+    k = 2 * np.pi * np.fft.fftfreq(points, x[1] - x[0])
+    energies, states = eigh(
+        circulant(np.fft.ifft((hbar * k) ** 2 / (2 * mass)).real) + np.diag(V(x))
+    )
+    psi = states @ (np.exp(-1j * energies * t / hbar) * (states.T @ psi0(x)))
+    return lambda place, t: np.exp(1j * np.outer(place + half_width, k)) @ np.fft.fft(psi) / points
+
+
+def assert_honest(run, reference, tol):
+    error = run.error(reference)
+    assert error <= tol
+    assert 0.1 < run.estimated_error / error < 10 or max(error, run.estimated_error) < tol / 20
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_random_smooth_problems(seed):
+    uniform = np.random.default_rng(seed).uniform
+    tol, t = 10.0 ** -(3 + seed % 8), uniform(0.3, 1.5)
+    units = {"hbar": uniform(0.6, 1.2), "mass": uniform(1, 2)}
+    bumps, spring = uniform([-4, -3, 0.7], [4, 3, 2], (3, 3)), uniform(0, 0.3) * (seed % 3)
+    V = lambda x: spring * x**2 + sum(h * np.exp(-(((x - c) / w) ** 2)) for h, c, w in bumps)
+    psi0 = packet(seed % 3, uniform(0.7, 1.4), uniform(-3, 3), uniform(-3, 3))
+    run = solve(V, psi0, x=(-30, 30), t=t, tol=tol, frames=3, **units)
+    assert_honest(run, plane_wave_reference(V, psi0, t, 32, 640, **units), tol)
+
+
+@pytest.mark.parametrize(("height", "width", "tol"), [(30, 0.05, 1e-5), (0.002, 0.05, 1e-7)])
+def test_a_narrow_barrier_does_not_fool_it(height, width, tol):
+    V, psi0 = lambda x: height * np.exp(-(((x - 0.137) / width) ** 2)), packet(k=2, x0=-5)
+    run = solve(V, psi0, x=(-18, 18), t=1.5, tol=tol, frames=2)
+    assert_honest(run, plane_wave_reference(V, psi0, 1.5, 20, 1600), tol)
+
+
+def test_a_barrier_too_narrow_to_resolve_is_reported():
+    with pytest.warns(tdse.ResolutionWarning, match="tol = 1e-06 was not met"):
+        V = "2000exp(-((x - 0.137)/0.0003)^2)"
+        run = solve(V, packet(k=2, x0=-4), x=(-25, 25), t=2, effort=0.002)
+    assert run.estimated_error > 0.05
+
+
+def test_a_faint_fast_component_does_not_fool_it():
+    slow, fast = exact.free(), exact.free(k=60)
+    both = lambda x, t: slow(x, t) + 1e-5 * fast(x, t)
+    assert_honest(solve(0, lambda x: both(x, 0), x=(-10, 20), t=0.1, tol=1e-7), both, 1e-7)
+
+
+def square_barrier_reference(x, t):
+    """packet(k=3, x0=-9, alpha=0.7) on 5·(|x| < 1), as a sum of scattering states."""
+    k, dk = np.linspace(-2.001, 8, 700, retstep=True)
+    k = k[:, None]
+    amplitude = np.exp(-((k - 3) ** 2) / (2 * 0.7**2) + 9j * k) / (np.pi**0.25 * 0.7**0.5)
+    q, depth = np.sqrt(k**2 - 10 + 0j), np.clip(x, -1, 1) - 1
+    T = np.exp(-2j * k) / (np.cos(2 * q) - 0.5j * (q / k + k / q) * np.sin(2 * q))
+    R = T * 0.5j * (q / k - k / q) * np.sin(2 * q)
+    inside = T * np.exp(1j * k) * (np.cos(q * depth) + 1j * k / q * np.sin(q * depth))
+    wave = np.exp(1j * k * x)
+    states = np.select([x < -1, x > 1], [wave + R / wave, T * wave], inside)
+    return (amplitude * np.exp(-0.5j * k**2 * t) * states).sum(axis=0) * dk / np.sqrt(2 * np.pi)
+
+
+def test_a_square_barrier_meets_tol_or_says_what_it_reached():
+    problem = {"V": "5*(|x| < 1)", "psi0": packet(k=3, x0=-9, alpha=0.7), "x": (-25, 25), "t": 4}
+    assert_honest(solve(**problem, tol=1e-3), square_barrier_reference, 1e-3)
+    with pytest.warns(tdse.ResolutionWarning, match="a jump"):
+        run = solve(**problem, tol=1e-9, effort=0.03)
+    assert 0.1 < run.estimated_error / run.error(square_barrier_reference) < 10
+
+
+def test_a_kinked_state_says_what_it_reached():
+    n = np.arange(1, 20_000, 2)[:, None]
+    terms = 4 * (-1) ** (n // 2) / (n * np.pi) ** 2
+    series = lambda x, t: (
+        terms * np.exp(-0.5j * (n * np.pi) ** 2 * t) * np.sin(n * np.pi * x)
+    ).sum(0)
+    with pytest.warns(tdse.ResolutionWarning, match="a kink"):
+        run = solve(0, "1/2 - |x - 1/2|", x=(0, 1), t=0.01, boundary="wall", effort=0.01)
+    assert 0.1 < run.estimated_error / run.error(series) < 10
+
+
+@pytest.mark.parametrize("right", [2, 12, 20])
+def test_a_small_box_is_named_as_the_cause(right):
+    free = exact.free(k=2)
+    with pytest.warns(tdse.EdgeWarning, match="box is too small"):
+        run = solve(0, free.psi0, x=(-20, right), t=3)
+    assert 0.1 < run.estimated_error / run.error(free) < 10
+
+
+def test_a_tolerance_below_rounding_is_reported():
+    with pytest.warns(tdse.AccuracyWarning, match="rounding"):
+        solve("x^2/2", packet(x0=1), x=(-12, 12), t=3, tol=1e-16)
+
+
+def test_a_steep_wall_costs_nothing():
+    ground = lambda x, t: np.exp(-2.5 * x - 3 * np.exp(-x) + 3.125j * t)
+    run = solve("4.5(exp(-2x) - 2exp(-x))", lambda x: ground(x, 0), x=(-20, 15), t=2, tol=1e-7)
+    assert_honest(run, ground, 1e-7)
+
+
+def test_a_ring_and_listed_times():
+    run = solve(1, "exp(2i x)", x=(0, 2 * np.pi), t=[0.5, 7], tol=1e-9, boundary="periodic")
+    assert run.t.tolist() == [0.5, 7]
+    assert_honest(run, lambda x, t: np.exp(2j * x - 3j * t), 1e-9)
+
+
+def test_two_dimensions():
+    a, b = exact.oscillator(x0=1), exact.oscillator(k=0.5, omega=1.5)
+    both = lambda x, y, t: a(x, t) * b(y, t)
+    box = (-7, 7), (-6, 6)
+    run = solve("x^2/2 + 1.125y^2", lambda x, y: both(x, y, 0), x=box, t=1, tol=1e-4, frames=2)
+    assert_honest(run, both, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"x": (1, -1)}, "x_min = 1"),
+        ({"x": 5}, "x = 5"),
+        ({"x": np.linspace(-9, 9, 100)}, "not a box"),
+        ({"x": (0, np.inf)}, "x_max = inf"),
+        ({"tol": 0}, "tol = 0"),
+        ({"t": -1}, "t = -1"),
+        ({"V": np.zeros(100)}, "solve chooses its own"),
+        ({"V": "1/|x|"}, "x = 0"),
+        ({"psi0": np.ones(100)}, "solve chooses its own"),
+        ({"psi0": "0x"}, "psi0 is zero"),
+        ({"mass": -1}, "mass = -1"),
+    ],
+)
+def test_bad_input_is_named(changes, named):
+    with pytest.raises(tdse.InputError, match=named):
+        solve(**{"V": 0, "psi0": packet(), "x": (-9, 9), "t": 1} | changes)
