@@ -18,9 +18,8 @@ import nbformat
 
 HERE = Path(__file__).resolve().parent
 sys.path[:0] = [str(HERE), str(HERE.parent / "tests")]
-from sliders_peer import moved_control  # noqa: E402
-
 from browser.lab import ROOT, Lab, View, chromium, jupyterlab  # noqa: E402
+from sliders_peer import moved_control  # noqa: E402
 
 # The slider goes one notch and back, again and again. The first move is not counted.
 DELAYS = """async (cell, [handle, moves]) => {

@@ -75,7 +75,7 @@ def _extent(layer: Encoded, axis: str) -> np.ndarray:
         return layer["at"] if layer["axis"] == along else np.empty(0)
     if layer["kind"] == "wave" and along == "y":
         return np.array([0, 10.0 ** min(float(layer["top"].max()), 37)])
-    return np.ravel(layer.get(along, layer.get(along + "s", ())))
+    return np.ravel(layer[along] if along in layer else layer.get(along + "s", ()))
 
 
 def _limits(layers: list[Encoded], axis: str, log: bool) -> Limits:

@@ -99,7 +99,7 @@ def wave(ax: Axes, x: ArrayLike, psi: ArrayLike, offset: float = 0) -> None:
     strip.set_clip_path(Polygon(outline, transform=ax.transData))
     strip.set_clip_box(ax.bbox)
     strip.sticky_edges.y[:] = [offset]
-    ax.autoscale(axis="y", enable=None)
+    ax.autoscale_view()
 
 
 def potential(ax: Axes, x: ArrayLike, V: ArrayLike, energy: float | None = None) -> Axes:

@@ -70,7 +70,7 @@ def _compare(
     run: Run, options: "Result", kept: np.ndarray
 ) -> tuple[np.ndarray | None, np.ndarray | None]:
     """e₂ at each frame, and the exact |ψ|² if the difference can be seen."""
-    solution = exact.known(run.H, run.psi0) if options.exact is True else options.exact
+    solution: Any = exact.known(run.H, run.psi0) if options.exact is True else options.exact
     if not callable(solution):
         return None, None
     points = np.meshgrid(*run.H.axes, indexing="ij")

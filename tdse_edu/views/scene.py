@@ -28,7 +28,7 @@ class Result:
     run: Run | None = None
     _: KW_ONLY
     panels: Sequence[Plot] = ()
-    readouts: Mapping[str, str | float | ArrayLike] = field(default_factory=dict)
+    readouts: Mapping[str, Any] = field(default_factory=dict)  # a value, or one for each frame
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     t: ArrayLike | None = None  # the frames' times, where panels move and there is no run

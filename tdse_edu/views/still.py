@@ -173,7 +173,7 @@ def _key(panel: Encoded, view: str) -> dict[str, Any]:
         elif label and kind == "band":
             key[label] = Patch(color=COLOR[layer["color"]], alpha=0.2)
         elif label:
-            pen = _pen(layer) | ({"color": "0.7"} if layer["color"] == "white" else {})
+            pen = _pen(layer | {"color": "faint"} if layer["color"] == "white" else layer)
             key[label] = Line2D([], [], **pen)
     return key
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-import matplotlib as mpl
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.rcsetup import cycler
 
 from . import palette
 
@@ -31,7 +31,7 @@ STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.limits": (-3, 5),
-    "axes.prop_cycle": mpl.cycler(color=[COLOR[name] for name in (*palette.CYCLE, "ink")]),
+    "axes.prop_cycle": cycler(color=[COLOR[name] for name in (*palette.CYCLE, "ink")]),
     "grid.color": "#e6e7ea",
     "xtick.color": COLOR["grey"],
     "ytick.color": COLOR["grey"],

@@ -38,5 +38,5 @@ def test_survives_both_ends_of_each_control_and_its_presets(name):
         shell.set(**settings)
         assert shell.wait(300)
         assert notes(shell, "error") == [], settings
-        assert shell.scene["settings"] == pytest.approx(settings)
+        assert shell.scene["settings"] == explorer.settings(settings)
         assert shell.scene["rows"]

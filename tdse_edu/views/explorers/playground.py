@@ -43,32 +43,27 @@ CONTROLS = {
 }
 
 # The potential's name, and the settings that show it at its best.
-BOUND = {"ends": "walls", "k": 0}
-PRESETS: dict[str, Settings] = {
-    name: {"potential": name, **settings}
-    for name, settings in {
-        "step": {"V0": 4, "a": 1},
-        "double barrier": {"V0": 6, "a": 2.6, "k": 2.9, "t": 10},
-        "double well": BOUND | {"V0": 2, "a": 3.6, "L": 5, "J": 100, "t": 140}
-        | {"start": "levels n, n + 1"},
-        "lattice": {"V0": 2, "a": 1.5, "k": 2.1, "x0": 0, "alpha": 0.3, "t": 16, "ends": "periodic"}
-        | {"L": 30},
-        "Morse": BOUND | {"V0": 12, "a": 5, "x0": 2.5, "alpha": 1, "L": 10, "J": 140, "t": 36},
-        "oscillator": BOUND | {"V0": 2, "a": 2, "x0": -4, "alpha": 2, "L": 12, "J": 200, "t": 13},
-        "decay barrier": BOUND | {"V0": 2, "a": 4, "x0": 2, "alpha": 2, "L": 20, "J": 300, "t": 12},
-        "Pöschl-Teller": {"V0": 4.5, "a": 1, "n": 2, "alpha": 0.6, "x0": -12},
-        "soft-core atom": {"a": 2, "start": "eigenstate", "k": 0.6, "L": 50, "t": 40},
-        "typed": BOUND | {"x0": -4, "alpha": 1, "L": 12, "J": 200, "t": 20},
-        "drawn": {},
-    }.items()
-}  # fmt: skip
+BOUND = {"ends": "walls", "k": 0, "L": 12, "J": 200}
+SUITED: dict[str, dict[str, Any]] = {
+    "step": {"V0": 4, "a": 1},
+    "double barrier": {"V0": 6, "a": 2.6, "k": 2.9, "t": 10},
+    "double well": dict(BOUND, V0=2, a=3.6, start="levels n, n + 1", L=5, J=100, t=140),
+    "lattice": {"V0": 2, "a": 1.5, "k": 2.1, "x0": 0, "ends": "periodic", "L": 30, "t": 16},
+    "Morse": dict(BOUND, V0=12, a=5, x0=2.5, alpha=1, L=10, J=140, t=36),
+    "oscillator": dict(BOUND, V0=2, a=2, x0=-4, alpha=2, t=13),
+    "decay barrier": dict(BOUND, V0=2, a=4, x0=2, alpha=2, L=20, J=300, t=12),
+    "Pöschl-Teller": {"V0": 4.5, "a": 1, "n": 2, "alpha": 0.6, "x0": -12},
+    "soft-core atom": dict(BOUND, a=2, start="eigenstate", k=0.6, L=60, J=400, t=25),
+    "typed": dict(BOUND, x0=-4, alpha=1, t=20),
+    "drawn": {},
+}
 
 
 @explorer(
     "A packet in a potential of your choice: its position, momentum, Wigner function, energy "
     "levels and x–t map.",
     CONTROLS,
-    PRESETS,
+    {name: {"potential": name, **settings} for name, settings in SUITED.items()},
     shell=Desk,
 )
 def playground(

@@ -39,7 +39,6 @@ class Desk(Shell):
             self.widgets[name].add_class("tdse-new-row")
         row = ipywidgets.Box([safe, self.file, *self.buttons.values()]).add_class("tdse-actions")
         self.box.children += (row, self.message)
-        self.box.add_class("tdse-desk")
         self.file.observe(lambda change: self._say(""), "value")
         self.screen.on_msg(self._drew)
         self._say("")
