@@ -32,7 +32,7 @@ TIMES = np.linspace(0, END, 161)
 def barrier_decay(
     strength: float = 3, w: float = 0.1, n: int = 2, M: int = 3, r: int = 10, dt: float = 0.002
 ) -> Result:
-    grid = tdse.Grid(0, 36, J=468, boundary=("wall", "open"))
+    grid = tdse.Grid(0, 32, J=416, boundary=("wall", "open"))
     V = tdse.potentials.decay_barrier(strength, w)
     H = tdse.Hamiltonian(grid, V, r=r, mass=0.5, absorber=20)
     psi0 = box_state(n, k_max=26)

@@ -29,7 +29,7 @@ def held(psi: np.ndarray) -> np.ndarray:
     presets={
         "Half the step": {"dt": 0.005},
         "A tenth of the step": {"dt": 0.001},
-        "Both blow up": {"dt": 0.022},
+        "Both blow up": {"dt": 0.025},
     },
 )
 def euler_leapfrog(k: float = 1.5, M: int = 0, r: int = 1, dt: float = 0.01) -> Result:
@@ -52,7 +52,7 @@ def euler_leapfrog(k: float = 1.5, M: int = 0, r: int = 1, dt: float = 0.01) -> 
         spectra.append(Line(q, power, name, color=color, style=style))
         readouts[f"norm ({name})"] = [number(norm, 6) for norm in held(run.norm)]
 
-    doubled = euler.t[euler.norm > 2]
+    doubled, spiky = euler.t[euler.norm > 2], euler.t[euler.norm > 1.2]
     fate = f"has doubled by t = {doubled[0]:.1f}" if doubled.size else "has not yet doubled"
     return Result(
         panels=[
@@ -61,7 +61,7 @@ def euler_leapfrog(k: float = 1.5, M: int = 0, r: int = 1, dt: float = 0.01) -> 
             Plot(*spectra, x="wave number q", y="|φ|²", ylim=(1e-36, 1e8), ylog=True),
         ],
         t=TIMES,
-        at=doubled[0] if doubled.size else None,
+        at=spiky[0] if spiky.size else None,
         readouts=readouts,
         notes=[f"Euler's norm {fate}. The stability limit beside Δt is the leapfrog's."],
         warnings=[] if leapfrog.blew_up else [named(each) for each in leapfrog.warnings],

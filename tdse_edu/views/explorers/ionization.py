@@ -11,7 +11,7 @@ from ..explorer import explorer
 from ..panels import HLine, Line, Map, Paths, Plot
 from ..scene import Result
 
-END, SHOWN = 80, (-20, 120)
+END, SHOWN = 80, (-20, 100)
 FRACTIONS = np.linspace(0.02, 0.98, 25)
 
 
@@ -22,7 +22,7 @@ FRACTIONS = np.linspace(0.02, 0.98, 25)
         "field": Slider("E₀", 0.02, 0.12, 0.005, hint="The field, in atomic units"),
         "duration": Slider("T", 4, END, 2, hint="The time at which the pulse ends"),
         "paths": Toggle("Bohmian paths", hint="Each stands for 4% of the probability"),
-        **numerics(dt=(0.008, 0.3)),
+        **numerics(dt=(0.01, 0.4)),
     },
     presets={
         "Tunnelling": {"field": 0.05, "duration": END},
@@ -36,12 +36,12 @@ def ionization(
     paths: bool = True,
     M: int = 3,
     r: int = 10,
-    dt: float = 0.0625,
+    dt: float = 0.08,
 ) -> Result:
-    grid = tdse.Grid(-60, 165, J=750, boundary=("wall", "open"))
+    grid = tdse.Grid(-50, 140, J=532, boundary=("wall", "open"))
     pulse = lambda x, t: -field * x * (t <= duration)
     atom = tdse.potentials.soft_core()
-    H = tdse.Hamiltonian(grid, atom, r=r, drive=pulse, breaks=[duration], absorber=45)
+    H = tdse.Hamiltonian(grid, atom, r=r, drive=pulse, breaks=[duration], absorber=40)
     run = tdse.evolve(H, ground_state, t=END, dt=dt, M=M, frames=101, allow_unstable=True)
 
     streamlines = [Paths(bohmian_paths(run, FRACTIONS), run.t, color="white")] if paths else []

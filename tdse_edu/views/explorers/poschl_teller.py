@@ -66,7 +66,7 @@ def poschl_teller(
         HLine(average, "average of T", color="ink"),
         HLine(T(k), "T(k)", color="blue", style="dotted"),
         x="t",
-        y="probability at x > 0",
+        y="P(x > 0)",
         xlim=(0, end),
         ylim=(0, 1.3),
     )

@@ -88,4 +88,5 @@ def sine_expansion(
         momentum=False,
         exact=False,
         xlim=(-10, 10),
+        at=11.9,
     )

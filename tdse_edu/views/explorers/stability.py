@@ -59,10 +59,10 @@ def stability(omega: float = 1, J: int = 120, M: int = 1, r: int = 5, dt: float 
         **along,  # type: ignore[arg-type]
     )
     spectrum = Plot(
-        top,
+        VLine(b[-1]),
         Points(b[~growing], shares[:, ~growing], "stable", color="blue"),
         Points(b[growing], shares[:, growing], "growing", color="orange"),
-        y="share of each eigenstate",
+        y="share in ψ",
         ylim=(1e-36, 1e6),
         ylog=True,
         **along,  # type: ignore[arg-type]

@@ -58,9 +58,9 @@ def stencils(
         for name, exact, computed in (("energy", q**2 / 2, energy), ("speed", q, speed))
     ]
     readouts = {
-        "points per wavelength": f"{2 * np.pi / (k * GRID.dx):.1f}" if k else "∞",
+        "λ/Δx": f"{2 * np.pi / (k * GRID.dx):.1f}" if k else "∞",
         "speed": f"{run.mean_x[-1] / run.t[-1]:.3f}" if not run.blew_up else "–",
-        "multiplications per point and step": (
+        "terms per point and step": (
             (4 * M + 2) * r + 1 if method == "matrix" else (2 * M + 1) * (2 * r + 1)
         ),
     }

@@ -42,10 +42,10 @@ def moduli(kind: str) -> np.ndarray:
         "exp, degree 40": {"kind": "exp", "order": 40},
     },
 )
-def taylor_zeros(kind: str = "sin", order: int = 12) -> Result:
+def taylor_zeros(kind: str = "sin", order: int = 20) -> Result:
     z = zeros(kind, order)
     smallest, mean, largest = moduli(kind)
-    reach = 1.15 * largest[9 if order <= 10 else 19 if order <= 20 else -1]
+    reach = 1.08 * largest[9 if order <= 10 else 19 if order <= 20 else -1]
     true_zeros = np.pi * np.r_[-30:0, 1:31]
     axis = [Points(true_zeros, 0 * true_zeros, "of sin z / z", color="faint")] * (kind == "sin")
     plane = Plot(
@@ -55,7 +55,7 @@ def taylor_zeros(kind: str = "sin", order: int = 12) -> Result:
         y="Im z",
         title="zeros",
         xlim=(-reach, reach),
-        ylim=(-0.7 * reach, 0.7 * reach),
+        ylim=(-reach, reach),
         equal=True,
     )
     sizes = Plot(

@@ -8,6 +8,7 @@ from ..controls import Slider, numerics
 from ..explorer import explorer
 from ..panels import Line, Plot, VLine
 from ..scene import Result
+from ..text import number
 from ._first_step import FIRST_STEP, evolve_from
 
 END = 2 * np.pi
@@ -45,11 +46,12 @@ def unitarity(
     one, two = f"⟨ψⁿ|{POWERS[s]}ψⁿ⟩", f"Re⟨ψⁿ|{POWERS[s]}ψⁿ⁺¹⟩"
 
     n = np.arange(len(pair))[:CLOSE_UP]
+    unit = 10 ** np.floor(np.log10(np.abs(wobble[n]).max() + 1e-17))
     close_up = Plot(
-        Line(n, wobble[n], one, color="orange", dots=True, width=1),
-        Line(n, change[n], two, color="blue"),
+        Line(n, wobble[n] / unit, one, color="orange", dots=True, width=1),
+        Line(n, change[n] / unit, two, color="blue"),
         x="step n",
-        y="relative change",
+        y=f"change / {number(unit, 1)}",
         title="the first steps",
     )
     error = np.linalg.norm(run.psi - tdse.exact.oscillator(x0=x0)(run.x, run.t[:, None]), axis=1)
@@ -60,10 +62,12 @@ def unitarity(
         VLine(run.t),
         x="t",
         y="size",
-        title="the largest change so far",
+        title="the largest relative change so far",
         xlim=(0, END),
-        ylim=(1e-17, 1e6),
+        ylim=(1e-17, 1e3),
         ylog=True,
     )
     readouts = {"largest wobble": np.abs(wobble).max(), "error e₂": error * H.dV**0.5}
-    return Result(run, panels=[close_up, whole_run], readouts=readouts, exact=False, plim=(-7, 7))
+    return Result(
+        run, panels=[close_up, whole_run], readouts=readouts, exact=False, plim=(-7, 7), at=1
+    )

@@ -1,0 +1,87 @@
+"""Lesson 07: what a run costs, and where its error comes from (ħ = m = 1)."""
+
+from functools import cache
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ...solver.context import observe
+from ..controls import Slider, numerics
+from ..explorer import explorer
+from ..panels import HLine, Line, Plot, Points
+from ..scene import Result
+
+EXACT = tdse.exact.paper_oscillator()
+END = 5 * np.pi  # half a period
+
+
+def hamiltonian(J: int, r: int) -> tdse.Hamiltonian:
+    return tdse.Hamiltonian(tdse.Grid(-40, 40, J), EXACT.V, r=r)
+
+
+def work(run: tdse.Run) -> float:
+    """Steps × products Hψ in a step × terms in a product."""
+    return END / run.dt * (2 * run.M + 1) * (2 * run.H.r + 1) * run.x.size
+
+
+@cache
+def refined(M: int, r: int, grids: tuple[int, ...]) -> tuple[list[float], list[float]]:
+    """Work and error on finer and finer grids, each at its longest stable step."""
+    with observe(on_warning=lambda warning: None):  # the coarse grids are meant to be poor
+        runs = [
+            tdse.evolve(H, EXACT.psi0, END, dt=tdse.max_dt(H, M), M=M, frames=2)
+            for H in (hamiltonian(J, r) for J in grids)
+        ]
+    return [work(run) for run in runs], [run.error(EXACT) for run in runs]
+
+
+@explorer(
+    "The paper's oscillating packet, the parts of its error, and its place on a map of error "
+    "against work.",
+    controls={
+        "J": Slider("J", 120, 1200, 10, hint="The number of grid intervals"),
+        **numerics(dt=(0.0005, 0.2), M=(0, 12)),
+    },
+    presets={
+        "The textbook scheme": {"J": 1200, "M": 0, "r": 1, "dt": 0.002},
+        "Wasted on time": {"J": 400, "M": 10, "r": 2, "dt": 0.01},
+        "Wasted on space": {"J": 600, "M": 0, "r": 20, "dt": 0.0036},
+        "Balanced": {"J": 260, "M": 3, "r": 14, "dt": 0.045},
+    },
+)
+def error_and_cost(J: int = 280, M: int = 3, r: int = 7, dt: float = 0.025) -> Result:
+    H = hamiltonian(J, r)
+    run = tdse.evolve(H, EXACT.psi0, END, dt=dt, M=M, frames=61, allow_unstable=True)
+    on_grid = tdse.evolve(H, EXACT.psi0, run.t, method="chebyshev").psi  # no error from the step
+    t, exact = run.t[1:], EXACT(run.x, run.t[:, None])
+
+    def distance(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(a - b, axis=1)[1:] * H.dV**0.5
+
+    parts = Plot(
+        Line(t, distance(on_grid, exact), "from the grid", color="blue"),
+        Line(t, distance(run.psi, on_grid), "from the step", color="orange", style="dashed"),
+        x="t",
+        y="error",
+        xlim=(0, END),
+        ylim=(1e-14, 3),
+        ylog=True,
+    )
+    market = Plot(
+        Line(*refined(0, 1, (700, 1400)), "M = 0, r = 1", color="grey", style="dotted"),
+        Line(*refined(1, 3, (300, 1000)), "M = 1, r = 3", color="green", style="dashed"),
+        Line(*refined(3, 10, (170, 280, 600)), "M = 3, r = 10", color="sky"),
+        HLine(1e-3),
+        Points([work(run)], [min(run.error(EXACT), 2)], "this run", color="pink"),
+        x="work W",
+        y="error e₂",
+        xlim=(1e6, 1e10),
+        ylim=(1e-11, 3),
+        xlog=True,
+        ylog=True,
+    )
+    readouts = {"work W": work(run)}
+    if not run.blew_up:
+        readouts["η₂ at the end"] = run.estimate_error()
+    return Result(run, panels=[parts, market], readouts=readouts, xlim=(-25, 25), plim=(-7, 7))

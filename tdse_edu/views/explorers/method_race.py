@@ -1,0 +1,71 @@
+"""Lesson 15: two methods side by side, on a packet in a harmonic well (ħ = m = ω = 1)."""
+
+import time
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from ...solver.methods import METHODS
+from ..controls import Choice, Slider, numerics
+from ..explorer import explorer
+from ..panels import Line, Plot
+from ..scene import Result
+from ..text import number
+
+END = 5
+NAMES = list(METHODS)
+
+
+@explorer(
+    "Two methods follow the same swinging packet, with the error, the norm and the time of each.",
+    controls={
+        "method": Choice("method", NAMES, hint="The method that is drawn in colour"),
+        "rival": Choice("rival", NAMES, hint="The method that is drawn dashed"),
+        "x0": Slider("x₀", 0, 4, 0.25, hint="Where the packet is let go: its energy goes as x₀²"),
+        **numerics(dt=(0.001, 0.5)),
+    },
+    presets={
+        "A long step": {"method": "crank-nicolson", "rival": "split-operator", "dt": 0.2},
+        "No step at all": {"method": "chebyshev", "rival": "eigen"},
+        "Methods I and II": {"rival": "matrix"},
+        "Past the limit": {"dt": 0.05},
+    },
+)
+def method_race(
+    method: str = "sine",
+    rival: str = "crank-nicolson",
+    x0: float = 3,
+    M: int = 3,
+    r: int = 10,
+    dt: float = 0.025,
+) -> Result:
+    exact = tdse.exact.oscillator(x0=x0)
+    H = tdse.Hamiltonian(tdse.Grid(-10, 10, J=100), exact.V, r=r)
+    runs, errors, norms, readouts = [], [], [], {}
+    lanes = [(method, "blue", "solid"), (rival, "orange", "dashed")]
+    for name, color, style in lanes:
+        start = time.thread_time()
+        run = tdse.evolve(H, exact.psi0, END, dt=dt, M=M, method=name, frames=101, allow_unstable=True)
+        readouts[f"CPU, {name}"] = f"{number(1e3 * (time.thread_time() - start), 2)} ms"
+        error = np.linalg.norm(run.psi - exact(run.x, run.t[:, None]), axis=1) * H.dV**0.5
+        drift = np.maximum(np.abs(run.norm - run.norm[0]), 1e-16)
+        errors.append(Line(run.t[1:], error[1:], name, color=color, style=style))
+        norms.append(Line(run.t[1:], drift[1:], name, color=color, style=style))
+        runs.append(run)
+
+    shown, other = runs
+    # Either run may have blown up and stopped early, so match their frames by time.
+    nearest = np.abs(other.t - shown.t[:, None]).argmin(axis=1)
+    return Result(
+        shown,
+        panels=[
+            Plot(*errors, x="t", y="error e₂", xlim=(0, END), ylim=(1e-14, 3), ylog=True),
+            Plot(*norms, x="t", y="change of norm", xlim=(0, END), ylim=(1e-16, 3), ylog=True),
+        ],
+        overlay=[Line(other.x, other.density[nearest], rival, color="orange", style="dashed")],
+        readouts=readouts,
+        xlim=(-7, 7),
+        ylim=(0, 0.7),
+        plim=(-7, 7),
+    )
