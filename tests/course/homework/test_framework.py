@@ -1,5 +1,7 @@
 """The parts that all sets share: ids, diagnoses, verdicts and the generator."""
 
+import re
+
 import nbformat
 import numpy as np
 import pytest
@@ -11,8 +13,8 @@ from tdse_edu.course.cli import main
 from tdse_edu.course.homework import Homework
 from tdse_edu.course.homework.identity import canonical, spaced
 from tdse_edu.course.homework.session import as_html
-from tdse_edu.course.homework.tasks import FAILED, NOT_ATTEMPTED, load
-from tdse_edu.course.homework.toolkit import Hint, expect, random_state
+from tdse_edu.course.homework.tasks import FAILED, NOT_ATTEMPTED, PASSED, load
+from tdse_edu.course.homework.toolkit import Hint, Parameters, expect, random_state
 from tdse_edu.solver.errors import InputError
 
 PSI = random_state(16)
@@ -100,3 +102,16 @@ def test_exercises_command_finds_and_mends_a_stale_exercise(tmp_path, monkeypatc
     assert main(["exercises", "1"]) == 0 and main(["exercises", "--check"]) == 0
     made, committed = (root / "exercises" / FILE for root in (tmp_path, harness.ROOT))
     assert made.read_text("utf-8") == committed.read_text("utf-8")
+
+
+def test_the_manuals_example_task_works():
+    manual = (harness.ROOT / "docs/teaching.md").read_text("utf-8")
+    variables = {}
+    for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
+        exec(block, variables)
+    assert len(variables["CASES"]) == 3
+    for case in variables["CASES"]:
+        answers = {"my_norm": 4 * np.sqrt(np.pi), **case.answers}
+        verdict = variables["area"].judge(answers, Parameters(height=2))
+        assert verdict.state == (FAILED if case.hint else PASSED)
+        assert (case.hint or "") in verdict.hint
