@@ -100,6 +100,8 @@ def _tidy(parts: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _opened(path: Path) -> IO[bytes]:
+    if path.is_symlink():  # it could point at the solutions
+        raise OSError(0, "it is a link to another file")
     return path.open("rb")
 
 
@@ -107,7 +109,7 @@ def _folder(root: Path) -> Iterator[File]:
     for folder, folders, names in os.walk(root):
         folders[:] = filter(_is_visible, folders)
         for path in (Path(folder, name) for name in filter(_is_visible, names)):
-            if path.is_file() and not path.is_symlink():  # a link could point at the solutions
+            if path.is_file():
                 saved = datetime.fromtimestamp(path.stat().st_mtime).timetuple()[:6]
                 opener = functools.partial(_opened, path)
                 yield File(_tidy(path.relative_to(root).parts), saved, opener)

@@ -1,5 +1,6 @@
 """The nbgrader course that holds the marks. nbgrader's own commands and formgrader work on it."""
 
+import re
 import shutil
 from pathlib import Path
 from typing import NamedTuple
@@ -80,6 +81,7 @@ class Course:
         return {entry.student_id for entry in self._book.assignment_submissions(self.set_name)}
 
     def enrol(self, key: str, name: str = "") -> None:
+        name = re.sub(r'^[\s=+\-@]+|[,"]', "", name)  # `nbgrader export` quotes nothing
         self._book.update_or_create_student(key, **({"last_name": name} if name else {}))
         with self._book.db.no_autoflush:  # or SQLAlchemy warns of nbgrader's half-built entry
             self._book.update_or_create_submission(self.set_name, key)

@@ -26,6 +26,12 @@ _POLL = 0.05  # seconds between two looks at the kernel
 _GRACE = 3  # seconds in which an interrupted cell must end
 _IDLE = 4  # a cell that only waits is stopped after this many times its processor time
 _KEPT_OUTPUTS, _KEPT_CHARACTERS, _KEPT_PICTURE = 20, 5000, 1_000_000
+_OPTIONS = [
+    "--HistoryManager.enabled=False",
+    "--InteractiveShell.xmode=Minimal",
+    # IPython's own `exit()` ends the kernel a moment later, during an innocent cell.
+    "--IPKernelApp.exec_lines=from sys import exit, exit as quit",
+]
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
@@ -64,12 +70,13 @@ class Kernel:
         )
         environment = os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREADS}
         environment["IPYTHONDIR"] = str(home)
+        environment["PIP_NO_INDEX"] = "1"  # a forgotten `%pip install` must change nothing
         for name in ("NBGRADER_EXECUTION", "MPLBACKEND"):
             environment.pop(name, None)
         self._manager.start_kernel(
             cwd=str(folder),
             env=environment,
-            extra_arguments=["--HistoryManager.enabled=False", "--InteractiveShell.xmode=Minimal"],
+            extra_arguments=_OPTIONS,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )

@@ -93,7 +93,9 @@ def _entries(path: Path, records: Records, course: Course) -> Iterator[_Entry]:
         records.separator = table.separator
     for line, row in table.rows.items():
         place = f"{path.name}, line {line}"
-        if not row.get("feedback") and not row.get("id") and not row.get("task"):
+        if not any(row.get(column) for column in ("feedback", "name", "task")) and (
+            "feedback" in row or not row.get("id")
+        ):
             continue  # a row of the teacher's own, such as an average
         if not (key := _student(row, records, place)):
             continue

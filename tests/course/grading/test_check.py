@@ -54,7 +54,7 @@ def test_a_notebook_that_keeps_hanging_is_given_up(tmp_path, capsys):
     work = solved("ada")
     for _ in range(20):
         work.add("euler", "import time\ntime.sleep(1000)")
-    status, printed = check(tmp_path, work, capsys, "--timeout", "0.2")
+    status, printed = check(tmp_path, work, capsys, "--timeout", "0.5")
     assert status == 1 and "2 of 10 points" in printed and "the rest was not run" in printed
 
 

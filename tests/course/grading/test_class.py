@@ -100,7 +100,7 @@ CLASS = {
     "s16": Student("Syntax Error", solved("s16", euler="def (:"), (0, 3, 2, 3), "SyntaxError"),
     "s17": Student(
         "Asks Input",
-        solved("s17").add("setup", "input()").add("euler", "import sys\nsys.exit()"),
+        solved("s17").add("setup", "input()").add("euler", "exit()"),
         FULL,
         "`input()` raised",
     ),

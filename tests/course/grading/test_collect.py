@@ -91,7 +91,7 @@ def test_the_newest_worked_copy_is_marked_and_checkpoints_are_not(tmp_path):
         zip(names, [solved("old"), solved("new"), Work(), solved("x")])
     ):
         os.utime(hand_in(tmp_path / "ada", {name: work}) / name, (2e9 + 60 * n,) * 2)
-    assert typed_ids(tmp_path)[Label("ada")] == (
+    assert typed_ids(hand_in(tmp_path, {f"bob/{FILE}": Work()}))[Label("ada")] == (
         "new",
         ["Of 3 notebooks for this set, ada/a.ipynb was marked."],
     )
@@ -108,6 +108,14 @@ def test_a_damaged_member_or_inner_zip_costs_one_student(tmp_path):
     found = typed_ids(tmp_path / "in.zip")
     assert found[Label("ada")] == ("ada-id", [])
     assert "damaged" in found[Label("bob")][1][0] and "unpacked" in found[Label("cy")][1][0]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need privileges on Windows")
+def test_a_link_is_reported_and_not_followed(tmp_path):
+    hand_in(tmp_path, {f"ada/{FILE}": solved("ada"), "bob/notes.txt": ""})
+    (tmp_path / "bob" / FILE).symlink_to(tmp_path / "ada" / FILE)
+    typed, [note] = typed_ids(tmp_path)[Label("bob")]
+    assert typed is None and "is a link" in note
 
 
 def test_the_set_is_the_one_that_most_students_worked_on(tmp_path):

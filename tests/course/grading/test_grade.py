@@ -76,6 +76,8 @@ def test_hand_marks_survive_and_nothing_runs_twice(folder, runs):
 def test_hand_marks_come_back_from_a_european_spreadsheet(folder):
     edits = {"007": {"id": "7", "mark": " 0,50"}, "Łucja": {"mark": "2", "comment": "Très bien"}}
     fill_in(folder / "out/written.csv", edits, separator=";", encoding="cp1252")
+    with (folder / "out/written.csv").open("a") as file:
+        file.write(";;;;;;;\nTotal;;;4;2,5\n")
     assert grade(folder) == 0
     assert column(folder, "total", ";") == {"007": "10,5", "Łucja": "10"}
     assert sheet(folder / "out/written.csv", ";")["Łucja"]["comment"] == "Très bien"
@@ -127,6 +129,16 @@ def test_hand_marks_follow_a_student_to_the_id_on_a_new_roster(folder, runs):
     assert grade(folder) == 0 and runs == ["lk9"]
     assert column(folder, "total") == {"007": "10", "lk9": "10"}
     assert sorted(path.stem for path in (folder / "out/feedback").iterdir()) == ["007", "lk9"]
+
+
+def test_namesakes_stay_apart_and_oddities_are_pointed_out(tmp_path):
+    odd = solved("x").add("setup", "import tdse_edu.course.homework.tasks\n### BEGIN SOLUTION")
+    hand_in(tmp_path, {"class.csv": "id,name\nlw1,Li Wei"})
+    files = {f"Li Wei_{n}_assignsubmission_file/{FILE}": w for n, w in ((1, odd), (2, b""))}
+    assert grade(hand_in(tmp_path / "in", files).parent, "--roster", tmp_path / "class.csv") == 0
+    assert column(tmp_path, "total") == {"Li Wei 1": "10", "Li Wei 2": "0", "lw1": "0"}
+    for text in ("No single student on the roster", "reaches into the checks", "markers"):
+        assert text in column(tmp_path, "notes")["Li Wei 1"]
 
 
 def test_an_interrupted_run_resumes(folder, runs, monkeypatch, capsys):
