@@ -74,4 +74,5 @@ def _prepare(folder: Path, teacher: bool) -> list[str]:
     os.chdir(folder)
     first = material.lessons(material.folder("notebooks"))[0]
     start = f"/lab/tree/notebooks/{quote(first.name)}"
-    return [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url={start}"]
+    readers = ("LabApp", "ServerApp")  # alone, and under a hub
+    return [f"--ServerApp.root_dir={folder}", *(f"--{app}.default_url={start}" for app in readers)]

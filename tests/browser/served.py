@@ -1,7 +1,6 @@
 """Start the course's own servers as a user would, and watch what their pages fetch."""
 
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -26,11 +25,12 @@ def running(command, port, log, **options):
             time.sleep(0.2)
         yield
     finally:
-        process.send_signal(signal.SIGTERM)
+        process.terminate()
         try:
             process.wait(60)
-        finally:
+        except subprocess.TimeoutExpired:
             process.kill()
+            process.wait()
 
 
 def listening(port):

@@ -22,4 +22,6 @@ def test_the_first_lesson_opens_trusted_and_undisturbed(browser, tmp_path, teach
         assert "@jupyterlab/apputils-extension:announcements" not in plugins
         assert ("Nbgrader" in page.locator("#jp-MainMenu").inner_text()) == teacher
         assert page.get_by_role("button", name="Validate").count() == teacher
+        kernel = "jupyterapp.shell.currentWidget.sessionContext.session?.kernel"
+        page.wait_for_function(f"{kernel}?.connectionStatus === 'connected'", polling=200)
     assert (folder / "solutions").exists() == teacher

@@ -12,7 +12,7 @@
   const hide = (element, hidden) => element.classList.toggle("slide-hidden", hidden);
   const setScale = (name, value) => document.body.style.setProperty(`--slide-${name}`, value);
 
-  // Each step is {element, opens}. A folded answer takes two: its question, then opening it.
+  // Each step is {element, opens, caption}. A folded answer takes two: its question, then opening it.
   function collect() {
     const found = [];
     const add = (element, opens = false) => found.push({ element, opens });
@@ -27,7 +27,11 @@
       const plumbing = cell.matches(".celltag_plumbing") || /^(explore\(.*\))?$/.test(code?.textContent.trim());
       if (code && showCode && !plumbing) add(code);
       else if (code) hide(code, true);
-      cell.querySelectorAll(".jp-Cell-outputArea > .jp-OutputArea-child").forEach((output) => add(output));
+      for (const output of cell.querySelectorAll(".jp-Cell-outputArea > .jp-OutputArea-child")) {
+        const isCaption = output.innerHTML.includes("tdse-caption") && output.innerHTML.search(/<table|u003ctable/) < 0;
+        if (isCaption && output.previousElementSibling) found.at(-1).caption = output;
+        else add(output);
+      }
     }
     return found;
   }
@@ -35,8 +39,8 @@
   function reveal(from, to) {
     const shown = steps.slice(from, to + 1);
     const elements = new Set(shown.map((step) => step.element));
-    for (const { element, opens } of steps) {
-      hide(element, !elements.has(element));
+    for (const { element, opens, caption } of steps) {
+      for (const part of [element, caption ?? element]) hide(part, !elements.has(element));
       if (opens) element.open = shown.some((step) => step.opens && step.element === element);
     }
     for (const list of content.querySelectorAll(".jp-RenderedMarkdown > :is(ul, ol)")) {

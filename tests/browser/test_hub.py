@@ -1,0 +1,154 @@
+"""The hub of deploy/, for real. It needs root, makes two system accounts, and removes them.
+
+Ask for it with TDSE_EDU_TEST_HUB=1.
+"""
+
+import os
+import secrets
+import subprocess
+import tempfile
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+from browser.lab import ROOT, Lab, free_port
+from browser.served import offline_page, running
+
+from tdse_edu.course import material
+
+pytestmark = [
+    pytest.mark.browser,
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        os.environ.get("TDSE_EDU_TEST_HUB") != "1",
+        reason="makes system accounts: run as root with TDSE_EDU_TEST_HUB=1",
+    ),
+]
+PASSWORD = secrets.token_hex(16)
+LESSON = "notebooks/04_free_packet.ipynb"
+IN_KERNEL = """async (code) => {
+    const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+    const { content } = await kernel.requestExecute({ code }).done;
+    return content.ename ?? content.status;
+}"""
+
+
+@pytest.fixture(scope="module")
+def prefix():
+    with tempfile.TemporaryDirectory(prefix="tdse-hub-") as name:  # pytest's folders are private
+        Path(name).chmod(0o755)
+        subprocess.run([ROOT / "deploy/install.sh", f"{name}/opt"], check=True)
+        yield Path(name, "opt")
+
+
+@pytest.fixture(scope="module")
+def students(prefix):
+    """Two accounts whose homes anyone may enter, as on many machines."""
+    names = [f"tdse-test-{secrets.token_hex(3)}" for _ in range(2)]
+    with ExitStack() as cleanup:
+        for name in names:
+            home = prefix.parent / name
+            subprocess.run(["useradd", "--create-home", "--home-dir", home, name], check=True)
+            cleanup.callback(subprocess.run, ["userdel", "--force", name], check=True)
+            subprocess.run(["chpasswd"], input=f"{name}:{PASSWORD}", text=True, check=True)
+            home.chmod(0o755)
+        yield names
+
+
+@contextmanager
+def hub(prefix, listed):
+    """Start the hub as its service does, with only the ports changed."""
+    folder, (public, api, proxy) = prefix / "hub", (free_port() for _ in range(3))
+    (folder / "students.txt").write_text("# the class\r\n" + "".join(f" {n}\r\n" for n in listed))
+    (folder / "local.py").write_text(
+        f'c.JupyterHub.bind_url = "http://127.0.0.1:{public}"\n'
+        f"c.JupyterHub.hub_port = {api}\n"
+        f'c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy}"\n'
+        'c.Spawner.args.append("--LabApp.expose_app_in_browser=True")\n'
+    )
+    with running([prefix / "venv/bin/jupyterhub"], api, folder / "log", cwd=folder):
+        try:
+            yield f"http://127.0.0.1:{public}"
+        finally:
+            print((folder / "log").read_text())
+
+
+def log_in(page, url, name, password=PASSWORD):
+    """The status of the hub's answer: 302 lets the student in."""
+    while not page.goto(f"{url}/hub/login").ok:  # the proxy learns its routes a moment later
+        page.wait_for_timeout(200)
+    page.fill("[name=username]", name)
+    page.fill("[name=password]", password)
+    with page.expect_response(lambda response: response.request.method == "POST") as answer:
+        page.press("[name=password]", "Enter")
+    return answer.value.status
+
+
+class StudentLab(Lab):
+    def __init__(self, page):
+        self.page, self.notebook = page, page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+        self.notebook.locator(".jp-Cell").first.wait_for()
+        page.evaluate("jupyterapp.restored.then(() => {})")
+
+    def outcome(self, code):
+        """Run code in the notebook's kernel: "ok", or the name of the exception."""
+        return self.page.evaluate(IN_KERNEL, code)
+
+
+def test_two_students_work_apart(browser, prefix, students):
+    with hub(prefix, students) as url, ExitStack() as pages:
+        labs = {}
+        for name in students:
+            page = pages.enter_context(offline_page(browser, reduced_motion="reduce"))
+            assert log_in(page, url, name) == 302
+            page.wait_for_url(f"**/user/{name}/lab/tree/notebooks/00_start_here.ipynb*")
+            lab = labs[name] = StudentLab(page)
+            lab.open(LESSON)
+            lab.run_all()
+            view = lab.explorer()
+            picture = view.pixels()
+            with view.updating():
+                view.slider("r").press("Home")
+            assert view.pixels() != picture and lab.problems() == []
+            first_cell = "jupyterapp.shell.currentWidget.model.cells.get(0).sharedModel"
+            page.evaluate(f"{first_cell}.setSource('Notes of {name}')")
+            lab.command("docmanager:save")
+
+        for name, other in (students, students[::-1]):
+            mine, theirs = (prefix.parent / who / "tdse-edu" / LESSON for who in (name, other))
+            assert material.read(mine).cells[0].source == f"Notes of {name}"
+            lab = labs[name]
+            assert lab.outcome(f"open('{mine}').close()") == "ok"
+            assert lab.outcome(f"open('{theirs}')") == "PermissionError"
+            assert lab.outcome(f"open('{prefix}/hub/jupyterhub.sqlite')") == "PermissionError"
+            assert lab.outcome("from tdse_edu.course.material import folder") == "ok"
+            assert lab.outcome("folder('exercises')") == "ok"
+            assert lab.outcome("folder('solutions')") == "InputError"
+            assert lab.outcome("import numpy; numpy.empty(10**9)") == "MemoryError"
+            transport = "get_ipython().kernel.shell_stream.socket.last_endpoint"
+            assert lab.outcome(f"assert {transport}.startswith(b'ipc://')") == "ok"
+            assert lab.page.goto(f"{url}/user/{other}/lab/tree/{LESSON}").status in (403, 404)
+
+    notebooks = [*prefix.parent.rglob("[0-9][0-9]_*.ipynb")]
+    assert notebooks and not any(b"BEGIN SOLUTION" in path.read_bytes() for path in notebooks)
+
+
+def test_only_listed_students_get_in(browser, prefix, students):
+    """The list starts empty. It is empty again here, so having been listed is not enough."""
+    with hub(prefix, []) as url, offline_page(browser) as page:
+        assert log_in(page, url, students[0]) == 403
+
+
+def test_no_server_starts_while_the_solutions_are_open(browser, prefix, students):
+    package = next(prefix.glob("venv/lib/*/site-packages/tdse_edu"))
+    (package / "_material/solutions").mkdir(0o755)
+    try:
+        with hub(prefix, students) as url, offline_page(browser) as page:
+            assert log_in(page, url, students[0], "a wrong password") == 403
+            assert log_in(page, url, students[0]) == 302
+            page.get_by_text("Spawn failed").or_(
+                page.get_by_text("Internal Server")
+            ).first.wait_for()
+        assert "Students could read" in (prefix / "hub/log").read_text()
+    finally:
+        (package / "_material/solutions").rmdir()
