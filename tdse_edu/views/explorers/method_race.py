@@ -46,7 +46,9 @@ def method_race(
     lanes = [(method, "blue", "solid"), (rival, "orange", "dashed")]
     for name, color, style in lanes:
         start = time.thread_time()
-        run = tdse.evolve(H, exact.psi0, END, dt=dt, M=M, method=name, frames=101, allow_unstable=True)
+        run = tdse.evolve(
+            H, exact.psi0, END, dt=dt, M=M, method=name, frames=101, allow_unstable=True
+        )
         readouts[f"CPU, {name}"] = f"{number(1e3 * (time.thread_time() - start), 2)} ms"
         error = np.linalg.norm(run.psi - exact(run.x, run.t[:, None]), axis=1) * H.dV**0.5
         drift = np.maximum(np.abs(run.norm - run.norm[0]), 1e-16)

@@ -1,6 +1,5 @@
 """Lesson 13: the real part alone scatters off a Pöschl-Teller barrier (ħ = 2m = 1)."""
 
-import numpy as np
 
 import tdse_edu as tdse
 
@@ -36,7 +35,9 @@ NUMERICS = numerics(dt=(0.001, 0.1))
 def real_wave_packets(
     k: float = 3, forget: bool = False, L: int = 4, r: int = 10, dt: float = 0.012
 ) -> Result:
-    H = tdse.Hamiltonian(tdse.Grid(-132, 108, J=1440), tdse.potentials.poschl_teller(), r=r, mass=0.5)
+    H = tdse.Hamiltonian(
+        tdse.Grid(-132, 108, J=1440), tdse.potentials.poschl_teller(), r=r, mass=0.5
+    )
     x, packet = H.grid.x, tdse.packet(alpha=0.4, k=k, x0=-15)
     psi0 = packet(x).real if forget else packet(x)
     steps = round(END / dt)  # frames between two steps would need Im ψ
