@@ -34,7 +34,8 @@ def _too_thin(plan: Plan, first: Wave, last: Wave, level: Reals) -> EdgeWarning 
     if H.drive:  # it does work, so that energy is not known
         return None
     energy = np.vdot(first, H @ first).real - np.vdot(last, H @ last).real
-    kinetic = energy / (np.linalg.norm(first) ** 2 - np.linalg.norm(last) ** 2) - level.min()
+    absorbed = np.vdot(first, first).real - np.vdot(last, last).real
+    kinetic = float(energy) / float(absorbed) - level.min()
     wavelength = 2 * math.pi * H.hbar / math.sqrt(2 * H.mass * kinetic) if kinetic > 0 else width
     if THINNEST * wavelength < width:
         return None
