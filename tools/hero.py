@@ -15,14 +15,15 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from browser.lab import ROOT, Lab, View, chromium, jupyterlab  # noqa: E402
 
 LESSON = ROOT / "notebooks" / "00_start_here.ipynb"
-SIZE = 1000, 450
+SIZE = 1000, 416
 MARGIN = 14
 
 
 def film(view: View, frames: range) -> list[Image.Image]:
-    pictures = []
+    pictures, slider = [], view.player.get_by_label("Time")
     for frame in frames:
-        view.player.get_by_label("Time").fill(str(frame))
+        slider.fill(str(frame))
+        slider.blur()  # no focus ring in the picture
         picture = Image.new("RGB", SIZE, "white")
         picture.paste(Image.open(io.BytesIO(view.element.screenshot())), (MARGIN, MARGIN))
         pictures.append(picture)
