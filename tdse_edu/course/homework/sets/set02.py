@@ -31,7 +31,8 @@ def _exponential(degree: int) -> Polynomial:
 
 def _sine(M: int) -> Polynomial:
     """S₂ₘ(b), the imaginary part of the polynomial for exp(ib)."""
-    return Polynomial((_exponential(2 * M + 1).coef * 1j ** np.arange(2 * M + 2)).imag)
+    powers = np.arange(2 * M + 2)
+    return Polynomial((1j**powers / factorial(powers)).imag)
 
 
 def _counted(H: Array) -> tuple[Callable[[Array], Array], list[int]]:

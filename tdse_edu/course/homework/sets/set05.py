@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import factorial
 
@@ -40,7 +41,7 @@ def any_scheme(growth: Function) -> None:
         roots = np.array(listed)
         factors = -np.poly(roots)[1:]
         a, beta, want = factors.real, -factors.imag / b, np.abs(roots).max()
-        slips = {
+        slips: dict[str, ArrayLike] = {
             "Check the signs when you move every term to one side.": [1, *factors],
             "The levels are in reverse order: a[0] belongs to the newest.": [1, *-factors[::-1]],
             "The polynomial is upside down. Which power does `np.roots` take first?": [
@@ -117,7 +118,8 @@ def power_bugs(top_energy: Function) -> None:
 
 def _crossings(S: Polynomial, levels: tuple[int, ...]) -> Array:
     """Where S passes through the levels. Between two turning points it does so once at most."""
-    turns = sorted(z.real for z in S.deriv().roots() if abs(z.imag) < 1e-9 and z.real > 0)
+    roots = np.asarray(S.deriv().roots(), complex)
+    turns = sorted(z.real for z in roots if abs(z.imag) < 1e-9 and z.real > 0)
     found = [
         brentq(S - level, left, right)
         for left, right in itertools.pairwise([0, *turns, 50])
