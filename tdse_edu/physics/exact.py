@@ -1,7 +1,7 @@
 """Closed-form solutions. Each factory returns a function exact(x, t), as `Run.error` wants it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,7 @@ class Solution:
         """The state at t = 0, as a function of x."""
         return self.shape if self.t0 == 0 else partial(self, t=0.0)
 
-    @property
+    @cached_property
     def V(self) -> Formula:
         """The potential in which this is the solution."""
         return potentials.harmonic(self.omega, self.centre, mass=self.mass, floor=self.floor)

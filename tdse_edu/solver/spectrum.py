@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,6 +14,7 @@ from .stencils import largest_eigenvalue
 
 LARGEST_DENSE = 128  # points; up to here, all the eigenvalues cost less than Lanczos does
 LANCZOS_STEPS = 120
+MOMENTS = 24
 
 _ranges: WeakKeyDictionary[Hamiltonian, dict[int, tuple[float, float]]] = WeakKeyDictionary()
 
@@ -75,3 +77,15 @@ def typical_energies(H: Hamiltonian, psi: Wave, origin: float = 0) -> Iterator[f
         size = math.sqrt(np.vdot(psi, psi).real) or 1e-300
         psi, log_size = psi / size, log_size + math.log(size)
         yield math.exp(log_size / power)
+
+
+def stays_below(H: Hamiltonian, psi: Wave, height: float, share: float) -> bool:
+    """Whether under `share` of ψ can ever be `height` above V's bottom, by Markov's inequality."""
+    if H.drive or height <= 0:
+        return False
+    for power, energy in enumerate(islice(typical_energies(H, psi, H.V.min()), MOMENTS), 1):
+        if energy > height * share ** (0.5 / MOMENTS):  # no later moment could show it
+            break
+        if (energy / height) ** (2 * power) < share:
+            return True
+    return False

@@ -25,6 +25,14 @@ def test_a_bounce_between_two_frames_is_seen(method, k):
     assert run.warnings == (given[0].message,)
 
 
+def test_a_brief_dash_in_a_long_run_is_seen():
+    """In 23 periods, evenly spaced looks would always find the packet at rest."""
+    H = Hamiltonian(Grid(-24, 24, 192), "x^2/2")
+    evolve(H, packet(x0=3), 46 * np.pi, frames=2, method="chebyshev")
+    with pytest.warns(tdse.ResolutionWarning):
+        evolve(H, packet(x0=8), 23 * 2 * np.pi, frames=2, method="chebyshev")
+
+
 def test_a_brief_touch_in_a_long_run_is_seen():
     H = Hamiltonian(Grid(-10, 10, 160), "x^2/2")
     evolve(H, packet(k=5), 46 * np.pi, frames=2, method="chebyshev")

@@ -29,6 +29,8 @@ class Guards:
         low, high = energy_bounds(H)
         self._shortest = end / MOST_LOOKS
         interval = min(end / FEWEST_LOOKS, LONGEST_PHASE * H.hbar / (high - low))
+        if interval < end / FEWEST_LOOKS and self._resolution.out_of_reach(psi0):
+            interval = end / FEWEST_LOOKS
         self._interval = max(interval, self._shortest)
         self._resolution_due = self.due = 0.0
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..errors import EdgeWarning
 from ..fourier import marginal
 from ..hamiltonian import Hamiltonian
 from ..sampling import AXES
-from ..spectrum import typical_energies
+from ..spectrum import stays_below
 
 THRESHOLD = 1e-5  # |ψ|² beside the end, relative to its mean over the box
 ZONE = 0.02  # of the box, at most: the stretch beside the end that is judged
@@ -38,17 +37,10 @@ class EdgeGuard:
         self.safe_time = math.inf  # until nothing on this grid could have hit an end and left
 
     def _lacks_the_energy(self, psi0: Wave) -> bool:
-        """Whether V at the ends is far above ψ's energies, by Markov's inequality."""
-        H, bottom = self._H, self._H.V.min()
-        rim = min(H.V.swapaxes(0, end.axis)[:: end.inwards][: end.zone].min() for end in self._ends)
-        if H.drive or rim <= bottom:
-            return False
-        for power, energy in enumerate(islice(typical_energies(H, psi0, bottom), 24), 1):
-            if energy > 0.7 * (rim - bottom):
-                break
-            if (energy / (rim - bottom)) ** (2 * power) < 1e-8:
-                return True
-        return False
+        """Whether V at the ends is far above ψ's energies."""
+        V = self._H.V
+        rim = min(V.swapaxes(0, end.axis)[:: end.inwards][: end.zone].min() for end in self._ends)
+        return stays_below(self._H, psi0, rim - V.min(), share=1e-8)
 
     def look(self, t: float, psi: Wave, total: float, noise: float) -> EdgeWarning | None:
         """`total` is Σ|ψ|² at the start. A fraction `noise` of it may be spurious."""

@@ -9,6 +9,7 @@ from ..errors import ResolutionWarning
 from ..fourier import marginal, periods
 from ..hamiltonian import Hamiltonian
 from ..sampling import AXES
+from ..spectrum import stays_below
 from ..stencils import MAX_R, carried
 from ..validate import percent
 
@@ -48,6 +49,15 @@ class ResolutionGuard:
             math.sqrt(power @ period.k**2 / (power.sum() or 1))
             for power, period in zip(powers, self._periods)
         ]
+
+    def out_of_reach(self, psi0: Wave) -> bool:
+        """Whether ψ lacks the energy to outrun the grid, and V has no jump that would kink it."""
+        H = self._H
+        k = self._reach / max(grid.dx for grid in H.grids)
+        kinetic = 0.75 * (H.hbar * k) ** 2 / (2 * H.mass)  # at least, on this stencil
+        roughness = max(np.abs(np.diff(H.V, 2, axis)).max(initial=0) for axis in range(H.ndim))
+        smooth = roughness < 0.1 * math.sqrt(THRESHOLD) * kinetic
+        return smooth and stays_below(H, psi0, kinetic, THRESHOLD)
 
     def look(self, t: float, psi: Wave, total: float, noise: float) -> ResolutionWarning | None:
         """`total` is Σ|ψ|² at the start. A fraction `noise` of it may be spurious."""
