@@ -1,6 +1,5 @@
 """Lesson 13: the real part alone scatters off a Pöschl-Teller barrier (ħ = 2m = 1)."""
 
-
 import tdse_edu as tdse
 
 from ...physics.scattering import packet_average, poschl_teller_transmission
