@@ -79,13 +79,14 @@ def typical_energies(H: Hamiltonian, psi: Wave, origin: float = 0) -> Iterator[f
         yield math.exp(log_size / power)
 
 
-def stays_below(H: Hamiltonian, psi: Wave, height: float, share: float) -> bool:
-    """Whether under `share` of ψ can ever be `height` above V's bottom, by Markov's inequality."""
-    if H.drive or height <= 0:
-        return False
-    for power, energy in enumerate(islice(typical_energies(H, psi, H.V.min()), MOMENTS), 1):
-        if energy > height * share ** (0.5 / MOMENTS):  # no later moment could show it
+def energy_ceiling(H: Hamiltonian, psi: Wave, share: float, limit: float) -> float | None:
+    """An energy under `limit` that at most `share` of ψ exceeds, if Markov's inequality shows one."""
+    if H.drive:
+        return None
+    bottom = float(H.V.min())
+    height = limit - bottom
+    for power, energy in enumerate(islice(typical_energies(H, psi, bottom), MOMENTS), 1):
+        if energy > height * share ** (0.5 / MOMENTS):  # no later moment could lower it
             break
-        if (energy / height) ** (2 * power) < share:
-            return True
-    return False
+        height = min(height, energy / share ** (0.5 / power))
+    return bottom + height if height < limit - bottom else None

@@ -29,8 +29,10 @@ class Guards:
         low, high = energy_bounds(H)
         self._shortest = end / MOST_LOOKS
         interval = min(end / FEWEST_LOOKS, LONGEST_PHASE * H.hbar / (high - low))
-        if interval < end / FEWEST_LOOKS and self._resolution.out_of_reach(psi0):
-            interval = end / FEWEST_LOOKS
+        # An exact method keeps ψ's energies as they are, and pays most for each stop.
+        relaxed = end / FEWEST_LOOKS if plan.method.order else end
+        if interval < relaxed and self._resolution.out_of_reach(psi0):
+            interval = relaxed
         self._interval = max(interval, self._shortest)
         self._resolution_due = self.due = 0.0
 

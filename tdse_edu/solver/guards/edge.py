@@ -11,7 +11,7 @@ from ..errors import EdgeWarning
 from ..fourier import marginal
 from ..hamiltonian import Hamiltonian
 from ..sampling import AXES
-from ..spectrum import stays_below
+from ..spectrum import energy_ceiling
 
 THRESHOLD = 1e-5  # |ψ|² beside the end, relative to its mean over the box
 ZONE = 0.02  # of the box, at most: the stretch beside the end that is judged
@@ -40,7 +40,7 @@ class EdgeGuard:
         """Whether V at the ends is far above ψ's energies."""
         V = self._H.V
         rim = min(V.swapaxes(0, end.axis)[:: end.inwards][: end.zone].min() for end in self._ends)
-        return stays_below(self._H, psi0, rim - V.min(), share=1e-8)
+        return energy_ceiling(self._H, psi0, share=1e-8, limit=rim) is not None
 
     def look(self, t: float, psi: Wave, total: float, noise: float) -> EdgeWarning | None:
         """`total` is Σ|ψ|² at the start. A fraction `noise` of it may be spurious."""

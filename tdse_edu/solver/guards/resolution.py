@@ -1,6 +1,7 @@
 """Whether the grid carries ψ's momenta."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..errors import ResolutionWarning
 from ..fourier import marginal, periods
 from ..hamiltonian import Hamiltonian
 from ..sampling import AXES
-from ..spectrum import stays_below
+from ..spectrum import energy_ceiling
 from ..stencils import MAX_R, carried
 from ..validate import percent
 
@@ -55,9 +56,11 @@ class ResolutionGuard:
         H = self._H
         k = self._reach / max(grid.dx for grid in H.grids)
         kinetic = 0.75 * (H.hbar * k) ** 2 / (2 * H.mass)  # at least, on this stencil
-        roughness = max(np.abs(np.diff(H.V, 2, axis)).max(initial=0) for axis in range(H.ndim))
-        smooth = roughness < 0.1 * math.sqrt(THRESHOLD) * kinetic
-        return smooth and stays_below(H, psi0, kinetic, THRESHOLD)
+        ceiling = energy_ceiling(H, psi0, THRESHOLD, limit=H.V.min() + kinetic)
+        if ceiling is None or H.absorber:
+            return False
+        roughness = max(_roughness(H, axis, ceiling) for axis in range(H.ndim))
+        return roughness < 0.3 * math.sqrt(THRESHOLD) * kinetic
 
     def look(self, t: float, psi: Wave, total: float, noise: float) -> ResolutionWarning | None:
         """`total` is Σ|ψ|² at the start. A fraction `noise` of it may be spurious."""
@@ -81,6 +84,14 @@ class ResolutionGuard:
             f"carries at r = {self._H.r}.\n"
             f"Use J ≥ {round_up(1.2 * factor * grid.J)}{f', or r = {r}' if r else ''}."
         )
+
+
+def _roughness(H: Hamiltonian, axis: int, ceiling: float) -> float:
+    """V's largest fourth difference that takes in a point below `ceiling`. A jump counts thrice."""
+    grid = H.grids[axis]
+    V = H.V.swapaxes(0, axis)[grid.fold(np.arange(-2, grid.size + 2))[0]]
+    lowest = reduce(np.minimum, (V[n : n + grid.size] for n in range(5)))
+    return float(np.abs(np.diff(V, 4, axis=0))[lowest < ceiling].max(initial=0))
 
 
 def round_up(J: float) -> int:
