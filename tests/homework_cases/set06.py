@@ -26,6 +26,11 @@ def with_correction(X):
     return lambda S, old, new: sum(abs(old) ** 2 + abs(new) ** 2) / 2 + X(S, old, new)
 
 
+def with_a_spare_term(S, older, newer):
+    cross = np.vdot(older, S @ newer)
+    return cross.imag + cross.real
+
+
 def from_three_levels(S, older, newer):
     following = older - 2j * S @ newer
     return (np.vdot(newer, newer) + np.vdot(older, following).real) / 2
@@ -63,6 +68,10 @@ CASES = [
     wrong("conserved", "X is missing", steady_norm=with_correction(lambda S, a, b: 0)),
     wrong("conserved", "sign", steady_norm=with_correction(lambda S, a, b: np.vdot(b, S @ a).imag)),
     wrong("conserved", "real", steady_norm=with_correction(lambda S, a, b: np.vdot(b, S @ a).real)),
+    wrong("conserved", "Leave that term out", steady_norm=with_correction(with_a_spare_term)),
+    wrong(
+        "conserved", "complex", steady_norm=with_correction(lambda S, a, b: 1j * b.conj() @ S @ a)
+    ),
     wrong("conserved", "another quantity", steady_norm=lambda S, a, b: np.vdot(a, b).real),
     right("ghost_hunt", ghost_part=ghost_with()),
     wrong("ghost_hunt", "true wave", ghost_part=ghost_with(sign=1)),

@@ -58,6 +58,12 @@ def shears_with(kappa=lambda w, t: w * np.tan(w * t / 2), tau=lambda w, t: np.si
     return swing
 
 
+def by_half_periods(x, psi, t, omega):
+    """Half a period mirrors any state. The rest takes two swings of up to a quarter period."""
+    halves, rest = divmod(t, np.pi / omega)
+    return shears_with(n=2)(x, psi[::-1] if halves % 2 else psi, rest, omega)
+
+
 CASES = [
     right("room_bugs", room_needed=room_by_energy),
     wrong("room_bugs", "size of the orbit", room_needed=repaired(but="radius")),
@@ -71,6 +77,7 @@ CASES = [
     wrong("ellipse", "sign", covariance=moments_with(lambda psi, dx: -wide_stencil(psi, dx))),
     right("shears", swing=by_levels),
     right("shears", swing=shears_with()),
+    right("shears", swing=by_half_periods),
     wrong("shears", "Split the time", swing=shears_with(n=1)),
     wrong("shears", "short time", swing=shears_with(lambda w, t: w**2 * t / 2, lambda w, t: t)),
     wrong("shears", "right for ω = 1", swing=shears_with(kappa=lambda w, t: np.tan(w * t / 2))),

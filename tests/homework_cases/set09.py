@@ -52,6 +52,16 @@ def survival_rate(s):
     return np.log(survival[0] / survival[-1]) / np.ptp(s.run.t)
 
 
+def mean_energy(s):
+    return s.tdse.evolve(s.H, s.box_state(1, s.mine.a, k_max=25), [0, 0.01]).energy[0]
+
+
+def rate_with_a_wrong_mass(s):
+    H = s.tdse.Hamiltonian(s.grid, s.V, absorber=30)
+    run = s.tdse.evolve(H, s.box_state(1, s.mine.a, k_max=25), [2, 4])
+    return -np.diff(np.log(run.probability(0, s.mine.a)))[0] / 2
+
+
 CASES = [
     right("wall_bugs", kinetic=walls_with()),
     wrong("wall_bugs", "left wall", kinetic=walls_with(left=lambda i: (1, -i - 1))),
@@ -71,6 +81,7 @@ CASES = [
     right("lifetime", decay_rate=survival_rate, level=lambda s: round(s.level, 2)),
     wrong("lifetime", "natural logarithm", decay_rate=lambda s: s.decay_rate / np.log(10)),
     wrong("lifetime", "lifetime", decay_rate=lambda s: 1 / s.decay_rate),
+    wrong("lifetime", "mass=0.5", decay_rate=rate_with_a_wrong_mass),
     wrong("lifetime", "closed box", level=lambda s: (np.pi / s.mine.a) ** 2),
-    wrong("lifetime", "⟨H⟩", level=lambda s: 1.2 * s.level),
+    wrong("lifetime", "⟨H⟩", level=mean_energy),
 ]

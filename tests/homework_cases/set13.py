@@ -76,6 +76,7 @@ CASES = [
     wrong("spectroscopy", "angular", strongest=lines_with(padding=40, turn=1)),
     right("cheapest", N_best=lambda s: np.ceil(1.005 * s.N_best)),
     wrong("cheapest", "unstable", L_best=5, N_best=lambda s: just_stable(s.mine, 4)),
+    wrong("cheapest", "unstable", L_best=4, N_best=lambda s: just_stable(s.mine, 4) - 3),
     wrong("cheapest", "over the budget", L_best=1, N_best=lambda s: just_stable(s.mine, 1)),
     wrong("cheapest", "another L", L_best=7, N_best=lambda s: just_stable(s.mine, 7)),
     wrong("cheapest", "fewer steps", N_best=lambda s: 2 * s.N_best),

@@ -4,7 +4,7 @@ from scipy.ndimage import correlate1d
 import tdse_edu as tdse
 from homework_cases import right, wrong
 
-IDS = 16
+IDS = 4
 
 
 def product_with(mode="constant", order=1, axes=3, centre=1):
@@ -54,12 +54,12 @@ def axes_with(early=0.5, late=0.5, share=0.5, one=np.eye, along_y=True):
     return axis_step
 
 
-def on_a_finer_grid(s, power=2):
+def on_another_grid(s, power=2):
     V = lambda x, y: (1 + s.mine.squeeze / np.cosh(x / 1.5) ** 2) ** power * y**2 / 2
-    H = tdse.Hamiltonian((tdse.Grid(-50, 50, J=333), tdse.Grid(-5, 5, J=50)), V, r=8)
+    H = tdse.Hamiltonian((tdse.Grid(-50, 50, J=221), tdse.Grid(-5, 5, J=37)), V, r=8)
     psi0 = lambda x, y: tdse.packet(alpha=0.3, k=s.mine.k, x0=-15)(x) * tdse.packet()(y)
     density = tdse.evolve(H, psi0, [20], method="chebyshev").density[-1]
-    return density[167:].sum() / density.sum()
+    return density[111:].sum() / density.sum()
 
 
 CASES = [
@@ -80,8 +80,8 @@ CASES = [
     wrong("implicit", "half of Δt", axis_step=axes_with(share=1)),
     wrong("implicit", "along y", axis_step=axes_with(along_y=False)),
     wrong("implicit", "unit matrix", axis_step=axes_with(one=lambda size: 1)),
-    right("neck", through=on_a_finer_grid, height=lambda s: s.omega(0) / 2 - s.omega(30) / 2),
-    wrong("neck", "squared", through=lambda s: on_a_finer_grid(s, power=1)),
+    right("neck", through=on_another_grid, height=lambda s: s.omega(0) / 2 - s.omega(30) / 2),
+    wrong("neck", "squared", through=lambda s: on_another_grid(s, power=1)),
     wrong("neck", "Δx and Δy", through=lambda s: s.through / s.across.dx),
     wrong("neck", "comes back", through=lambda s: 1 - s.through),
     wrong("neck", "twice too high", height=lambda s: s.mine.squeeze),

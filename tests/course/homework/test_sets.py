@@ -120,6 +120,19 @@ def test_typical_answers_get_the_fitting_verdict(name, task):
 
 
 @every_set
+def test_faulty_code_in_a_statement_fails_with_a_hint(name):
+    """Pasting a bug hunt's listing is every student's first try."""
+    statements = {cell_name(cell): cell.source for cell in harness.read("solutions", name).cells}
+    for key, task in load(name).items():
+        for listing in re.findall(r"```python\n(.*?)```", statements[f"{key}_task"], re.DOTALL):
+            if task.check:
+                variables = dict(harness.solved(name))
+                exec(listing, variables)
+                verdict = task.judge(variables, variables["hw"].parameters(key))
+                assert verdict.state == FAILED and UNFORESEEN not in verdict.hint, key
+
+
+@every_set
 def test_cases_name_real_tasks(name):
     assert {case.task for case in harness.cases_module(name).CASES} <= set(load(name))
 

@@ -91,6 +91,7 @@ def conserved(steady_norm: Function) -> None:
         mean = np.linalg.norm([older, newer]) ** 2 / 2
         cross, overlap = np.vdot(newer, S @ older), np.vdot(older, newer).real
         X = want - mean
+        spare = "That is conserved, but so is Re⟨ψⁿ|S|ψⁿ⁺¹⟩ by itself. Leave that term out."
         expect(
             steady_norm(S, older, newer),
             want,
@@ -99,12 +100,15 @@ def conserved(steady_norm: Function) -> None:
                 "That is the mean of the two norms, which wobbles. X is missing.": mean,
                 "That is X alone. Add the mean of the two norms.": X,
                 "X has the wrong sign. Swapping bra and ket flips an imaginary part.": mean - X,
-                "X is twice too large. K has the *mean* of the two norms.": mean + 2 * X,
+                "X is twice too large. K has the mean of the two norms.": mean + 2 * X,
                 "X is half of what it should be. The step has a factor of 2.": mean + X / 2,
                 "That is conserved, but it is 2K.": 2 * want,
                 "Re⟨ψⁿ|ψⁿ⁺¹⟩ is conserved too, but it is another quantity.": overlap,
                 "You take a real part. What does the i in the step do to it?": mean + cross.real,
                 "You take a real part. The i in the step changes that.": mean - cross.real,
+                spare: want + cross.real,
+                f"{spare} X needs one term.": want - cross.real,
+                "K is complex. Take an imaginary part, which is a real number.": mean + 1j * cross,
             },
             otherwise="Take a few steps with a small S, and print your K after each: is it steady?",
         )
@@ -116,23 +120,19 @@ def ghost_hunt(ghost_part: Function) -> None:
         S, U, theta, true, ghost = _mixture(seed)
         psi0, psi1 = (_level(n, theta, true, ghost) for n in (0, 1))
         forward, cosine = np.exp(-1j * theta), np.cos(theta)
+        miss, flipped = psi1 - forward * psi0, (psi0 / forward - psi1) / (2 * cosine)
         slips = {
             "That is the true wave. The ghost is the other part.": true,
             "That is the ghost's part of ψ¹. Return its part of ψ⁰.": -ghost / forward,
-            "That is ψ¹'s miss from the true root. Divide by the gap between the roots.": psi1
-            - forward * psi0,
-            "That is the true root's miss from ψ¹. Divide by the gap between the roots.": forward
-            * psi0
-            - psi1,
-            "Your roots turn the wrong way. Check the sign of i.": (psi0 / forward - psi1)
-            / (2 * cosine),
+            "That is ψ¹'s miss from the true root. Divide by the gap between the roots.": miss,
+            "That is the true root's miss from ψ¹. Divide by the gap between the roots.": -miss,
+            "Your roots turn the wrong way. Check the sign of i.": flipped,
             "That holds for small S only, where the roots are near ±1.": (psi0 - psi1) / 2,
             "The gap between the roots is not 2, unless S is small.": ghost * cosine,
         }
         mistakes = {hint: U @ amplitudes for hint, amplitudes in slips.items()}
-        mistakes["That is in the basis of eigenvectors. Transform it back."] = np.linalg.eigh(S)[
-            1
-        ].T @ (U @ ghost)
+        in_eigenbasis = U @ ghost @ np.linalg.eigh(S).eigenvectors
+        mistakes["That is in the basis of eigenvectors. Transform it back."] = in_eigenbasis
         expect(
             ghost_part(S, U @ psi0, U @ psi1),
             U @ ghost,

@@ -91,7 +91,7 @@ def ellipse(covariance: Function) -> None:
 
 @task("An exact step from three shears", points=3)
 def shears(swing: Function) -> None:
-    x = np.linspace(-20, 20, 256, endpoint=False)
+    x = np.linspace(-20, 20, 256)
     trials = [(1.0, 0.7), (0.6, 1.1), (1.3, 1.0), (1.0, 3.1), (0.8, 2.5 * np.pi / 2), (1.2, 20.0)]
     for omega, t in trials:
         first, second = (
@@ -135,23 +135,22 @@ def shears(swing: Function) -> None:
 def pinch(energy: float, p_ground: float, t_harmless: float, mine: Parameters) -> None:
     flow = _flow(mine.omega, mine.duration)
     spreads = flow @ flow.T / 2
+    after, during = np.trace(spreads) / 2, (1 + mine.omega**2) / 4
     expect(
         energy,
-        np.trace(spreads) / 2,
+        after,
         "`energy`",
         tol=1e-3,
         mistakes={
-            "That is the energy during the pinch. Measure it with the first well's H.": (
-                1 + mine.omega**2
-            )
-            / 4,
-            "That is the energy gained. Include the ground state's ½.": np.trace(spreads) / 2 - 0.5,
+            "That is the energy during the pinch. Measure it with the first well's H.": during,
+            "That is the energy gained. Include the ground state's ½.": after - 0.5,
             "That is the ground state's energy. The pinch has changed the state.": 0.5,
         },
         otherwise="Is the pinched well V = ω²x²/2, with ω squared, and is your box wide enough?",
     )
     # The overlap of two Gaussians follows from the sum of their covariance matrices.
     probability = np.linalg.det(spreads + np.eye(2) / 2) ** -0.5
+    pinched = 2 * mine.omega**0.5 / (1 + mine.omega)
     expect(
         p_ground,
         probability,
@@ -160,9 +159,7 @@ def pinch(energy: float, p_ground: float, t_harmless: float, mine: Parameters) -
         mistakes={
             "That is the modulus of the amplitude. Square it.": probability**0.5,
             "That is the probability of leaving the ground state.": 1 - probability,
-            "That is the overlap with the *pinched* well's ground state.": 2
-            * mine.omega**0.5
-            / (1 + mine.omega),
+            "That is the overlap with the pinched well's ground state, not the first's.": pinched,
         },
         otherwise="Does your overlap have its Δx, and a normalised ground state?",
     )

@@ -19,7 +19,6 @@ from ..toolkit import (
     Function,
     Parameters,
     expect,
-    matches,
     numbers,
     parts,
     random_state,
@@ -40,14 +39,15 @@ def wall_bugs(kinetic: Function) -> None:
     for r in (3, 1, 6):
         want = waves @ dispersion(r, theta) / dx**2
         got = numbers(kinetic(psi, stencil(r), dx), "The result", psi.shape)
-        if matches(got[r:-r], want[r:-r]):
+        agrees = np.abs(got - want) <= 1e-9 * np.abs(want).max()
+        if agrees[r:-r].all():
             require(
-                matches(got[:r], want[:r]),
+                agrees[:r].all(),
                 "The result is wrong near the left wall. Which point is the mirror image of "
                 "point −1, and with which sign?",
             )
             require(
-                matches(got[-r:], want[-r:]),
+                agrees[-r:].all(),
                 "The result is wrong near the right wall. Which point is the mirror image of the "
                 "first one beyond it, and with which sign?",
             )
@@ -62,6 +62,7 @@ def flux(outflow: Function) -> None:
         H = -toeplitz(np.pad(c, (0, len(psi) - len(c)))) / dx**2
         losses = -dx * np.cumsum(2 * (psi.conj() * (-1j * H @ psi)).real)
         from_last = 2 / dx * (psi[j].conj() * (c[1:] @ psi[j + 1 : j + r + 1])).imag
+        centred = losses[j - 1 : j + 1].mean()
         got = numbers(outflow(psi, j, c, dx), "The current", ())
         require(
             abs(got.imag) < 1e-9,
@@ -74,9 +75,7 @@ def flux(outflow: Function) -> None:
             mistakes={
                 "That is the current between the points j − 1 and j.": losses[j - 1],
                 "That is the current between the points j + 1 and j + 2.": losses[j + 1],
-                "That is the mean of the currents on both sides of j.": losses[
-                    j - 1 : j + 1
-                ].mean(),
+                "That is the mean of the currents on both sides of j.": centred,
                 "That is what point j alone loses. Sum over the inside.": losses[j] - losses[j - 1],
                 "You count the pairs that start at j. Others cross the cut too.": from_last,
             },
@@ -157,7 +156,7 @@ def _smooth_pole(height: float, a: float) -> complex:
 @task(
     "Your own nucleus",
     points=3,
-    mine={"height": spaced(15, 22, 0.1), "a": spaced(1.4, 1.7, 0.005)},
+    mine={"height": spaced(12, 16, 0.05), "a": spaced(1.4, 1.7, 0.005)},
 )
 def lifetime(decay_rate: float, level: float, mine: Parameters) -> None:
     pole = _smooth_pole(mine.height, mine.a)

@@ -12,6 +12,7 @@ from ....solver.stability import cosine_limit
 from ..toolkit import (
     Array,
     Function,
+    Hint,
     Parameters,
     expect,
     matches,
@@ -137,7 +138,7 @@ def spectroscopy(strongest: Function) -> None:
             "The right lines, but not accurate enough. Look between the points of the FFT, and "
             "use a window, so that a strong line does not pull its neighbour.",
         )
-        require(False, "Those are not the strongest lines. Plot your spectrum, and mark them.")
+        raise Hint("Those are not the strongest lines. Plot your spectrum, and mark them.")
 
 
 @cache
@@ -169,7 +170,7 @@ def cheapest(L_best: int, N_best: int, mine: Parameters) -> None:
     require(N_best >= 1, "`N_best` is the number of steps, so it is at least 1.")
     steps = {L: _fewest_steps(L, mine.T, mine.E, mine.E_max, mine.budget) for L in range(1, 9)}
     require(
-        mine.E_max * mine.T / N_best <= cosine_limit(L_best) * 1.002,
+        mine.E_max * mine.T / N_best <= cosine_limit(L_best) * 1.0001,
         "With these steps some energy up to `mine.E_max` has |C| > 1, so the run is unstable. "
         "Test the whole range, and finely: |C| can pass 1 in a narrow window near b = π.",
     )
@@ -179,7 +180,7 @@ def cheapest(L_best: int, N_best: int, mine: Parameters) -> None:
     )
     if L_best * N_best > 1.01 * min(L * N for L, N in steps.items()):
         require(N_best <= 1.01 * steps[L_best], "That run is good, but fewer steps would do.")
-        require(False, "That is the best N for this L, but another L is cheaper. The cost is 2LN.")
+        raise Hint("That is the best N for this L, but another L is cheaper. The cost is 2LN.")
 
 
 mirror = written("What the real part cannot tell", points=2)

@@ -150,7 +150,8 @@ def program(propagate: Function, survival: float) -> None:
         "The start is Euler's step. It needs a degree of 2M or more.": psi0 - 1j * dt * H @ psi0,
     }
     advice = "Test H alone, then the start. ψ is zero just beyond the ends, not at them."
-    expect(first(5), exact(H), "ψ¹", 1e-7, mistakes=slips, otherwise=advice)
+    # At M = 8 the start is all but exact, even for an H that a slip has doubled.
+    expect(first(8), exact(H), "ψ¹", 1e-7, mistakes=slips, otherwise=advice)
 
     def level(n: int, psi1: Array, M: int, factor: float = 1) -> Array:
         """The sum of the physical and the parasitic solution that passes through ψ⁰ and ψ¹."""

@@ -48,12 +48,21 @@ def implicit(pade: Function) -> None:
             "match its angle to b, up to b³.": _angle(b, 1 / 8),
             "The step is right only for ħ = 1. Use `H.hbar`.": _angle(b * hbar),
         }
+        z = H.matrix().toarray() * dt / hbar
+        left = np.eye(13) + 0.5j * z - z**2 / 12
+        entrywise = np.linalg.solve(left, left.conj() @ psi0)
         turned = lambda angle, U=U: U @ (np.exp(-1j * angle) * (psi0 @ U))
         for n, got in enumerate(first(pade(H, psi0, dt), 3, "`pade`"), 1):
             got = numbers(got, f"ψ after step {n}", psi0.shape)
-            advice = "The norm is kept, so check c. Is H² a matrix product, `@`?"
+            require(
+                not matches(got, entrywise),
+                "`z**2` and `z * z` square each entry. You need the matrix product, `z @ z`.",
+            )
+            advice = "The norm is kept, so check c."
             if not matches(np.linalg.norm(got), 1):
-                advice = "The norm changes. Are the two sides each other's complex conjugates?"
+                advice = (
+                    "The norm changes. Are the two sides complex conjugates, and is z² `z @ z`?"
+                )
             if n > 1:
                 slips = {"Every step starts again from ψ⁰. Keep the new ψ.": _angle(b)}
             mistakes = {hint: turned(angle) for hint, angle in slips.items()}
