@@ -12,6 +12,7 @@ dependencies:
   - matplotlib-base>=3.9
   - mpmath>=1.3
   - nbval>=0.11
+  - notebook  # for nbgrader: pip's would replace conda's JupyterLab
   - numba>=0.61
   - numpy>=2
   - psutil>=5.9

@@ -58,6 +58,26 @@ def test_steps_follow_the_keyboard(browser, tmp_path):
         assert "still running" in shown(page) and "print(" not in shown(page)
 
 
+def test_answers_wait_for_the_explorer_and_lists_stay_whole(browser, tmp_path):
+    lesson = write_notebook(
+        tmp_path / "predict.ipynb",
+        new_code_cell("explore = print", metadata={"tags": ["plumbing"]}),
+        "# Predict\n\nWhich way?\n\n<details><summary>Answer</summary>\n\nLeft.\n\n</details>",
+        "explore('sliders')",
+        "## List\n\n" + "Filler.\n\n" * 8 + "The points:\n\n" + "- A point.\n" * 6,
+    )
+    with tdse_edu(tmp_path, "present", str(lesson)) as url, offline_page(browser) as page:
+        open_slides(page, url)
+        for words in ["Predict Which way?", "Predict Which way? sliders", "Which way?"]:
+            page.keyboard.press("ArrowRight")
+            assert " ".join(shown(page).split()) == words
+        page.keyboard.press("c")
+        page.keyboard.press("ArrowRight")
+        assert " ".join(shown(page).split()) == "Which way? Answer Left."
+        page.keyboard.press("End")
+        assert shown(page).strip().startswith("The points:") and shown(page).count("A point") == 6
+
+
 def test_a_lesson_fits_the_projector_and_its_sliders_are_live(browser, tmp_path):
     with tdse_edu(tmp_path, "present", "4") as url, offline_page(browser) as page:
         steps = open_slides(page, url)

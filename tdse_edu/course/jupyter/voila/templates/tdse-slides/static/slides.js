@@ -12,7 +12,20 @@
   const hide = (element, hidden) => element.classList.toggle("slide-hidden", hidden);
   const setScale = (name, value) => document.body.style.setProperty(`--slide-${name}`, value);
 
-  // Each step is {element, opens, caption}. A folded answer takes two: its question, then opening it.
+  // Predict, then run: the section's answers wait for its explorer, and return with their questions.
+  function withdrawAnswers(found) {
+    const section = found.splice(found.findLastIndex(isHeading) + 1);
+    const withdrawn = section.flatMap((step, i) => {
+      const question = section[i - 2]?.element;
+      return step.opens ? [...(question?.matches("p") ? [{ element: question }] : []), step] : [];
+    });
+    found.push(...section.filter((step) => !step.element.matches("details")));
+    if (withdrawn.length) withdrawn[0].fresh = true;
+    return withdrawn;
+  }
+
+  // Each step is {element, opens, caption, fresh}; a fresh one starts a slide. A folded answer takes
+  // two: showing that there is one, then opening it.
   function collect() {
     const found = [];
     const add = (element, opens = false) => found.push({ element, opens });
@@ -24,7 +37,9 @@
         if (block.matches("details")) add(block, true);
       }
       const code = cell.querySelector(".jp-InputArea-editor");
-      const plumbing = cell.matches(".celltag_plumbing") || /^(explore\(.*\))?$/.test(code?.textContent.trim());
+      const source = code?.textContent.trim(), explores = /^explore\(.*\)$/.test(source);
+      const plumbing = cell.matches(".celltag_plumbing") || explores || !source;
+      const answers = explores ? withdrawAnswers(found) : [];
       if (code && showCode && !plumbing) add(code);
       else if (code) hide(code, true);
       for (const output of cell.querySelectorAll(".jp-Cell-outputArea > .jp-OutputArea-child")) {
@@ -32,6 +47,7 @@
         if (isCaption && output.previousElementSibling) found.at(-1).caption = output;
         else add(output);
       }
+      found.push(...answers);
     }
     return found;
   }
@@ -61,16 +77,20 @@
     return !overflows();
   }
 
+  // An answer, a list or an equation belongs with the words before it, and an output with its code.
+  const continues = (i) =>
+    steps[i]?.element.matches("details, li, :has(> mjx-container[display])") ||
+    (steps[i]?.element.matches(".jp-OutputArea-child") && isCode(steps[i - 1]));
+
   // Where the slide that holds the current step starts.
   function paginate() {
-    let start = Math.max(0, steps.slice(0, current + 1).findLastIndex(isHeading));
+    let start = Math.max(0, steps.slice(0, current + 1).findLastIndex((s) => isHeading(s) || s.fresh));
     while (start > 0 && isHeading(steps[start - 1])) start--;
     for (let i = start + 1; i <= current; i++) {
-      if (fits(start, i, 0.8, 1)) continue;
-      // If there is room, an answer keeps its question, and a list or equation the words before it.
-      const follows = steps[i].element.matches("details, li:first-child, :has(> mjx-container[display])");
-      const company = steps[i].opens ? 2 : Number(follows);
-      start = i - company > start && fits(i - company, i, 0.8, 1) ? i - company : i;
+      let end = i;
+      if (!continues(i) && !isHeading(steps[i - 1])) while (continues(end + 1)) end++;
+      if (fits(start, end, 0.8, 1)) continue;
+      if (end === i || fits(i, end, 0.8, 1) || !fits(start, i, 0.8, 1)) start = i;
     }
     return start;
   }
@@ -98,9 +118,10 @@
 
   function toggleCode() {
     const place = steps.slice(0, current + 1).findLast((step) => !isCode(step));
+    const rank = steps.filter((step) => !isCode(step)).indexOf(place);
     showCode = !showCode;
     steps = collect();
-    go(steps.findIndex((step) => step.element === place?.element && step.opens === place.opens));
+    go(steps.indexOf(steps.filter((step) => !isCode(step))[rank]));
   }
 
   function resizeType(factor) {
