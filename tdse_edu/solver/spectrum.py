@@ -80,7 +80,7 @@ def typical_energies(H: Hamiltonian, psi: Wave, origin: float = 0) -> Iterator[f
 
 
 def energy_ceiling(H: Hamiltonian, psi: Wave, share: float, limit: float) -> float | None:
-    """An energy under `limit` that at most `share` of ψ exceeds, if Markov's inequality shows one."""
+    """An energy under `limit` that at most `share` of ψ exceeds, by Markov's inequality."""
     if H.drive:
         return None
     bottom = float(H.V.min())

@@ -33,9 +33,9 @@ def _too_thin(plan: Plan, first: Wave, last: Wave, level: Reals) -> EdgeWarning 
     H, width = plan.H, plan.H.absorber or 0
     if H.drive:  # it does work, so that energy is not known
         return None
-    energy = np.vdot(first, H @ first).real - np.vdot(last, H @ last).real
-    absorbed = np.vdot(first, first).real - np.vdot(last, last).real
-    kinetic = float(energy) / float(absorbed) - level.min()
+    energy = float(np.vdot(first, H @ first).real) - float(np.vdot(last, H @ last).real)
+    absorbed = float(np.vdot(first, first).real) - float(np.vdot(last, last).real)
+    kinetic = energy / absorbed - level.min()
     wavelength = 2 * math.pi * H.hbar / math.sqrt(2 * H.mass * kinetic) if kinetic > 0 else width
     if THINNEST * wavelength < width:
         return None

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Reals, Wave
 from ..operators import Operator
 from .layout import Layout
-from .loop import CURRENT, FIRST_SCRATCH, PREVIOUS, REGISTERS, TINY, TOTAL, run
+from .loop import CURRENT, FIRST_SCRATCH, PREVIOUS, REGISTERS, TOTAL, run
 from .reference import NumpyKernel
 from .simd import WIDTH
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 CORES: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 WORK_PER_THREAD = 4e6  # doubles times neighbours in one product; less is not worth a hand-over
 
-_FLOORS = np.repeat([TINY, np.inf], WIDTH)
+_LANES = np.repeat([1.0, 0.0], WIDTH)
 _EMPTY = np.empty(0)
 
 
@@ -82,7 +82,7 @@ class CompiledKernel(NumpyKernel):
             work = layout.size * (len(layout.offsets) + 4)
             threads = min(CORES, int(work / WORK_PER_THREAD))
             runner = partial(_run_shared, threads) if threads > 1 else run
-            fixed = (*stencil, _FLOORS, layout.ghosts, layout.spans)
+            fixed = (*stencil, _LANES, layout.ghosts, layout.spans)
             self._setups[dtype] = _Setup(layout, runner, fixed)
         return self._setups[dtype]
 

@@ -15,6 +15,8 @@ from .simd import NATIVE, WIDTH
 
 CACHE_LINE = 8  # doubles
 LONGEST_SPAN = 128 * WIDTH  # a long row is cut up, so that threads can share it
+# A small plane is done in strips, so that the rows above and below stay in the fastest cache.
+SMALL_PLANE, STRIP = 2**17, 2 * WIDTH
 TILE = 12  # rows of a plane that are done together in three dimensions, to stay in the cache
 
 
@@ -54,9 +56,12 @@ class Layout:
             tiles = range(0, rows.shape[1], TILE)
             rows = np.concatenate([rows[:, j : j + TILE].ravel() for j in tiles])
         length = self.parts * len(positions[-1])
-        starts = np.arange(0, length, LONGEST_SPAN)
-        cuts = np.column_stack([starts, np.minimum(starts + LONGEST_SPAN, length)])
-        return (rows.reshape(-1, 1, 1) + cuts).reshape(-1, 2)
+        in_strips = len(positions) == 2 and self.size <= SMALL_PLANE
+        span = STRIP if in_strips else LONGEST_SPAN
+        starts = np.arange(0, length, span)
+        cuts = np.column_stack([starts, np.minimum(starts + span, length)])
+        spans = rows.reshape(-1, 1, 1) + cuts
+        return (spans.swapaxes(0, 1) if in_strips else spans).reshape(-1, 2)
 
     def _ghosts(self, grid: Grid, r: int, positions: list[Reals], axis: int) -> Reals:
         """Rows (target, source, sign). Ghosts beyond an open end stay zero, and need none."""

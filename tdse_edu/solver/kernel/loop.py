@@ -25,9 +25,10 @@ from .simd import (
 # Registers hold whole padded waves. The two time levels swap places after each step.
 PREVIOUS, CURRENT, TOTAL, FIRST_SCRATCH, REGISTERS = 0, 1, 2, 3, 6
 
-# Smaller values become zero. A Gaussian's tails would otherwise sink into denormal numbers, which
-# many processors handle slowly, and this way the floating-point mode is left alone.
-TINY = 1e-250
+# Adding this and taking it away rounds values below 1e-250 to zero. A Gaussian's tails would
+# otherwise sink into denormal numbers, which many processors handle slowly, and this way the
+# floating-point mode is left alone.
+TINY = 1e-234
 
 
 def _run(
@@ -36,7 +37,7 @@ def _run(
     offsets: Reals,  # from a point to each pair of neighbours
     couplings: Reals,  # H's element for that pair
     twins: int,  # the first so many offsets come in twos, `NATIVE` apart
-    floors: Reals,  # WIDTH times TINY, then WIDTH times infinity
+    lanes: Reals,  # WIDTH ones, then WIDTH zeros
     ghosts: Reals,  # rows (target, source, sign)
     spans: Reals,  # rows (start, stop): the stretches of grid points to compute
     program: Reals,  # rows (out, w, y, Re b, Im b, c, e, f)
@@ -54,7 +55,7 @@ def _run(
             out = size * (out ^ (step & 1) if out <= CURRENT else out)
             w = size * (w ^ (step & 1) if w <= CURRENT else w)
             y = size * (y ^ (step & 1) if y <= CURRENT else y)
-            b_real, b_imag = splat(program[line, 3]), alternate(-program[line, 4], program[line, 4])
+            b_real, b_imag = program[line, 3], program[line, 4]
             c, e, f = program[line, 5], program[line, 6], program[line, 7]
 
             for g in range(len(ghosts)):
@@ -64,20 +65,24 @@ def _run(
             for s in range(len(spans)):
                 j, stop = spans[s, 0], spans[s, 1]
                 while j < stop:
-                    h = splat(0.0)
+                    # One running sum, a term at a time: more would not fit in the registers.
+                    new = multiply(load(diagonal, j), load(memory, w + j))
                     # Loads are the bottleneck, and twins share all but one of theirs.
                     for twin in range(twins >> 1):
                         l = 2 * twin
                         left, right = w + j - offsets[l], w + j + offsets[l]
-                        h = add_twins(h, memory, left, right, couplings[l], couplings[l + 1])
-                    for l in range(twins, len(offsets)):
-                        left, right = w + j - offsets[l], w + j + offsets[l]
+                        new = add_twins(new, memory, left, right, couplings[l], couplings[l + 1])
+                    for single in range(numba.uintp(twins), numba.uintp(len(offsets))):
+                        left, right = w + j - offsets[single], w + j + offsets[single]
                         pair = add(load(memory, left), load(memory, right))
-                        h = multiply_add(splat(couplings[l]), pair, h)
-                    centre = load(memory, w + j)
-                    h = multiply_add(load(diagonal, j), centre, h)
-                    new = multiply_add(b_real, h, multiply(splat(c), centre))
-                    new = multiply_add(b_imag, swap(h), new)
+                        new = multiply_add(splat(couplings[single]), pair, new)
+                    if b_imag != 0:
+                        turned = multiply(alternate(-b_imag, b_imag), swap(new))
+                        new = multiply_add(splat(b_real), new, turned)
+                    elif b_real != 1:
+                        new = multiply(splat(b_real), new)
+                    if c != 0:
+                        new = multiply_add(splat(c), load(memory, w + j), new)
                     if e != 0:
                         new = multiply_add(splat(e), load(memory, y + j), new)
                     if damped:
@@ -86,8 +91,9 @@ def _run(
                         new = multiply(D, multiply_add(splat(f), old, new))
                     elif f != 0:
                         new = multiply_add(splat(f), load(memory, out + j), new)
-                    # The infinite floors also clear the lanes that overhang the end of a span.
-                    new = keep(new, load(floors, max(j + WIDTH - stop, 0)))
+                    new = add(add(new, splat(TINY)), splat(-TINY))
+                    if j + WIDTH > stop:  # clear the lanes that overhang the end of the span
+                        new = keep(new, load(lanes, j + WIDTH - stop))
                     store(memory, out + j, new)
                     if summing:
                         re, im = weights[2 * step], weights[2 * step + 1]

@@ -9,14 +9,20 @@ from typing import Any
 
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
+from numba.core import config
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 32
 try:
-    NATIVE = 8 if binding.get_host_cpu_features().get("avx512f") else 4  # doubles in a register
+    _FEATURES = binding.get_host_cpu_features()
 except RuntimeError:  # the processor does not say
-    NATIVE = 4
+    _FEATURES = {}
+NATIVE = 8 if _FEATURES.get("avx512f") else 4  # doubles in a register
+# With AVX's mere 16 registers, the compiler must be kept from loading far ahead. Numba's settings
+# can name another processor than this one.
+_SETTINGS: Any = config
+_FOR_HOST = _SETTINGS.ENABLE_AVX and not _SETTINGS.CPU_NAME and _SETTINGS.CPU_FEATURES is None
+_CRAMPED = NATIVE == 4 and _FEATURES.get("avx") and _FOR_HOST
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INT = ir.IntType(32)
 
@@ -73,11 +79,9 @@ def _store(builder: Any, data: Any, index: Any, value: Any) -> None:
     builder.store(value, _address(builder, data, index), align=8)
 
 
-def _keep(builder: Any, value: Any, floor: Any) -> Any:
-    signature = ir.FunctionType(_VECTOR, [_VECTOR])
-    absolute = cgutils.get_or_insert_function(builder.module, signature, f"llvm.fabs.v{WIDTH}f64")
-    small = builder.fcmp_ordered("<", builder.call(absolute, [value]), floor)
-    return builder.select(small, _VECTOR([0.0] * WIDTH), value)
+def _keep(builder: Any, value: Any, wanted: Any) -> Any:
+    zero = _VECTOR([0.0] * WIDTH)
+    return builder.select(builder.fcmp_ordered(">", wanted, zero), value, zero)
 
 
 def _add_twins(builder: Any, total: Any, data: Any, left: Any, right: Any, *couplings: Any) -> Any:
@@ -100,6 +104,9 @@ def _add_twins(builder: Any, total: Any, data: Any, left: Any, right: Any, *coup
         for c, *pair in ((near, near_left, near_right), (far, far_left, far_right)):
             term = builder.fmul(c, builder.fadd(*pair), flags=_FUSE)
             part = builder.fadd(term, part, flags=_FUSE)
+        if _CRAMPED:  # an empty instruction that needs this part now
+            identity = ir.FunctionType(register, [register])
+            part = builder.asm(identity, "", "=x,0,~{memory}", [part], side_effect=True)
         parts.append(part)
         far_left, near_right = near_left, far_right
     while len(parts) > 1:
@@ -134,5 +141,5 @@ alternate = _instruction(
 )
 # The real and imaginary parts of each complex number, exchanged.
 swap = _instruction(_vector(_vector), lambda b, v: _shuffle(b, v, v, lambda n: n ^ 1))
-# Zero in each lane where |value| < floor.
+# The first vector, with zeros where the second has them.
 keep = _instruction(_binary, _keep)
