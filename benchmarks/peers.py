@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import reduce
-from math import factorial
 from typing import Any
 
 import numpy as np
 import wavepacket as wp
-from scipy import linalg, sparse
+from scipy import linalg
 from scipy.sparse.linalg import expm_multiply
 
 import tdse_edu as tdse
@@ -75,19 +74,3 @@ def scipy_expm_multiply(solution: Any, half_width: float, J: int, r: int, t: flo
     H = tdse.Hamiltonian(tdse.Grid(-half_width, half_width, J), solution.V, r=r)
     x = H.grid.x
     return _error(solution, x, t, expm_multiply(-1j * t * H.matrix(), solution(x, 0)))
-
-
-def sine_on_csr(H: tdse.Hamiltonian, psi0: np.ndarray, dt: float, M: int, steps: int) -> np.ndarray:
-    """ψ after the paper's recurrence, with Horner's rule for the polynomial."""
-    B = sparse.csr_array(H.matrix() * (dt / H.hbar), dtype=complex)
-    terms = [-2j * (-1) ** m / factorial(2 * m + 1) for m in range(M, -1, -1)]
-    previous = current = psi0.ravel()
-    for degree in range(2 * M + 2, 0, -1):  # the first step, by Taylor's series
-        current = previous - 1j / degree * (B @ current)
-    for _ in range(steps - 1):
-        total = terms[0] * current
-        for term in terms[1:]:
-            total = B @ (B @ total)
-            total += term * current
-        previous, current = current, previous + B @ total
-    return current.reshape(H.shape)

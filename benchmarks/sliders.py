@@ -115,8 +115,8 @@ def measure(lessons=(), moves=8):
             ]
 
 
-def main():
-    rows = measure(sys.argv[1:])
+def main(lessons=()):
+    rows = measure(lessons)
     print("| Lesson | Slider | Ours (s) | Peer (s) | Ratio | Peer runs on | Frames a second |")
     print("| --- " * 7 + "|")
     for row in rows:
@@ -135,4 +135,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

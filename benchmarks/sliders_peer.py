@@ -31,15 +31,14 @@ def moved_control(name):
     return key, explorer.controls[key], settings[key]
 
 
-def on_csr(run, r):
-    """ψ at the end of `run`, by the same recurrence, with Horner's rule for the polynomial."""
-    H = tdse.Hamiltonian(run.H.grid, run.H.V, r=r, hbar=run.H.hbar, mass=run.H.mass)
-    B = sparse.csr_array(H.matrix() * (run.dt / H.hbar), dtype=complex)
-    terms = [-2j * (-1) ** m / factorial(2 * m + 1) for m in range(run.M, -1, -1)]
-    previous = current = run.psi[0].ravel()
-    for degree in range(2 * run.M + 2, 0, -1):  # the first step, by Taylor's series
+def sine_on_csr(H, psi0, dt, M, steps):
+    """ψ after the paper's recurrence, with Horner's rule for the polynomial."""
+    B = sparse.csr_array(H.matrix() * (dt / H.hbar), dtype=complex)
+    terms = [-2j * (-1) ** m / factorial(2 * m + 1) for m in range(M, -1, -1)]
+    previous = current = psi0.ravel()
+    for degree in range(2 * M + 2, 0, -1):  # the first step, by Taylor's series
         current = previous - 1j / degree * (B @ current)
-    for _ in range(round(run.t[-1] / run.dt) - 1):
+    for _ in range(steps - 1):
         total = terms[0] * current
         for term in terms[1:]:
             total = B @ (B @ total)
@@ -57,7 +56,9 @@ def peer(name):
 
     def draw(value):
         if stepped:
-            values = np.abs(on_csr(run, value if key == "r" else run.H.r)) ** 2
+            r, steps = value if key == "r" else run.H.r, round(run.t[-1] / run.dt)
+            H = tdse.Hamiltonian(run.H.grid, run.H.V, r=r, hbar=run.H.hbar, mass=run.H.mass)
+            values = np.abs(sine_on_csr(H, run.psi[0], run.dt, run.M, steps)) ** 2
         else:
             panel = scene.build(explorer(**{key: value}), frames=2)["rows"][0][0]
             arrays = (layer.get("y", layer.get("depth")) for layer in panel["layers"])

@@ -1,0 +1,38 @@
+"""A coherent state of the oscillator with ω = (1, 2), on [−12, 12]², to t = 2π and e₂ ≤ 1e-6."""
+
+import math
+
+import numpy as np
+
+import tdse_edu as tdse
+
+from . import peers
+from .timing import duration, race, table, verdict
+
+X = tdse.exact.oscillator(x0=3)
+Y = tdse.exact.oscillator(alpha=math.sqrt(2), x0=1.5, omega=2)
+END, TOLERANCE, TARGET = 2 * math.pi, 1e-6, 2
+
+
+def ours(J: tuple[int, int] = (95, 111), r: int = 12, cap: float = 58) -> float:
+    grids = [tdse.Grid(-12, 12, n) for n in J]
+    H = tdse.Hamiltonian(grids, lambda x, y: np.minimum(x**2 / 2 + 2 * y**2, cap), r=r)
+    run = tdse.evolve(H, lambda x, y: X(x, 0) * Y(y, 0), END, method="chebyshev", frames=2)
+    return run.error(np.outer(X(grids[0].x, END), Y(grids[1].x, END)))
+
+
+def wavepacket() -> float:
+    """With the lowest caps on V that keep the accuracy."""
+    return peers.wavepacket_chebyshev([X, Y], 12, [60, 80], END, steps=1, caps=(37, 46))
+
+
+def main() -> None:
+    results = race({"wavepacket, Chebyshev": wavepacket, '`"chebyshev"`': ours}, rounds=9)
+    (peer_seconds, _), rows = results["wavepacket, Chebyshev"], []
+    for name, (seconds, error) in results.items():
+        if error > TOLERANCE:
+            raise SystemExit(f"{name} has e₂ = {error:.1e}, over {TOLERANCE:g}.")
+        ratio = peer_seconds / seconds
+        goal = verdict(ratio, TARGET) if rows else ""
+        rows.append([name, f"{error:.1e}", duration(seconds), f"{ratio:.3g}×", goal])
+    table(["Solver", "e₂", "Time", "Speed", "Target"], rows)
