@@ -38,7 +38,7 @@ ENTRIES = {
         (PEER, partial(wavepacket, 40, 160, 52), None),
         ('`"sine"`', partial(sine, 40, 239, 12, 4, 4183), 8),
         ('`"chebyshev"`', partial(ours, 40, 239, 12, method="chebyshev"), 20),
-        ('`"eigen"`', partial(ours, 40, 175, 40, method="eigen"), None),
+        ('`"eigen"`', partial(ours, 40, 179, 40, method="eigen"), None),
         ("`solve`", partial(automatic, 40, 1e-3), None),
         ("NumPy `eigh`", partial(peers.diagonalisation, EXACT, 40, 160, END), None),
         ("NumPy split-operator", partial(peers.split_operator, EXACT, 40, 160, END, 20_000), None),

@@ -14,7 +14,7 @@ Y = tdse.exact.oscillator(alpha=math.sqrt(2), x0=1.5, omega=2)
 END, TOLERANCE, TARGET = 2 * math.pi, 1e-6, 2
 
 
-def ours(J: tuple[int, int] = (95, 111), r: int = 12, cap: float = 58) -> float:
+def ours(J: tuple[int, int] = (83, 95), r: int = 18, cap: float = 59) -> float:
     grids = [tdse.Grid(-12, 12, n) for n in J]
     H = tdse.Hamiltonian(grids, lambda x, y: np.minimum(x**2 / 2 + 2 * y**2, cap), r=r)
     run = tdse.evolve(H, lambda x, y: X(x, 0) * Y(y, 0), END, method="chebyshev", frames=2)
@@ -23,7 +23,7 @@ def ours(J: tuple[int, int] = (95, 111), r: int = 12, cap: float = 58) -> float:
 
 def wavepacket() -> float:
     """With the lowest caps on V that keep the accuracy."""
-    return peers.wavepacket_chebyshev([X, Y], 12, [60, 80], END, steps=1, caps=(37, 46))
+    return peers.wavepacket_chebyshev([X, Y], 12, [60, 80], END, steps=1, caps=(35, 46))
 
 
 def main() -> None:

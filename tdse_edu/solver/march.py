@@ -18,6 +18,7 @@ from .plan import Plan
 from .timeline import split
 
 BATCH_WORK = 2e8  # multiply-adds between two chances to show progress or be interrupted
+JUMP_WORK = 1e9  # the same for a jump, which needs extra terms at each start
 BATCH_GROWTH = 1e10  # the most that a batch may amplify a mode, so that nothing overflows unseen
 
 
@@ -54,7 +55,7 @@ class _Walk:
         self.steps: float = 0
         self.jumps = plan.jumps_on(leg)
         self.advance: Stepper | None = None  # not needed if the leg is shorter than a step
-        self.batch = BATCH_WORK / max(plan.cost_on(leg).step, 1e-9)
+        self.batch = (JUMP_WORK if self.jumps else BATCH_WORK) / max(plan.cost_on(leg).step, 1e-9)
         if rate := plan.stability.fastest_rate(plan.dt):
             self.batch = min(self.batch, math.log(BATCH_GROWTH) / rate)
         if not plan.method.trusted:
