@@ -81,6 +81,12 @@ def generated_students(name, task):
     return [draw(f"student{n}", f"{name[:2]}/{task.name}", task.choices) for n in range(count)]
 
 
+def awkward_students(name, task):
+    """Numbers that a set lists in `AWKWARD`, because they come close to breaking its check."""
+    listed = getattr(cases_module(name), "AWKWARD", {}).get(task.name, [])
+    return [Parameters(**numbers) for numbers in listed]
+
+
 def extremes(task):
     """Every combination of each parameter's first and last choice."""
     ends = [(values[0], values[-1]) for values in task.choices.values()]

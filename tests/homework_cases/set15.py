@@ -5,6 +5,8 @@ import tdse_edu as tdse
 from homework_cases import right, wrong
 
 IDS = 16
+# With three steps, the lag at this packet's mean energy is almost a whole number of turns.
+AWKWARD = {"race": [{"x0": 2.95, "T": 11.25, "target": 0.01}]}
 
 
 def pade_in_two_factors(H, psi, dt):

@@ -178,7 +178,7 @@ def test_every_id_can_solve_it_and_copied_numbers_fail(name, task):
     assert values, "a personal task asks for at least one number"
     students = harness.generated_students(name, task)
     work = []
-    for mine in students + harness.extremes(task):
+    for mine in students + harness.extremes(task) + harness.awkward_students(name, task):
         work.append(harness.solved_for(name, task, mine))
         assert task.judge(work[-1], mine) == Verdict(PASSED), mine
     pairs = list(itertools.pairwise(range(len(students))))

@@ -60,7 +60,7 @@ def many_nodes(hermite_table: Function) -> None:
     require(all(matches(got[j], hermite_function(j, xi), 1e-8) for j in (175, 400)), overflow)
 
 
-@task("Where is the focus?", points=3)
+@task("Find the focus", points=3)
 def find_focus(focus: Function) -> None:
     x = np.linspace(-60, 68, 1024, endpoint=False)
     for k, x0, t0, hbar, mass, scale, what in (

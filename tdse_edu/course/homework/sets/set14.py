@@ -32,7 +32,7 @@ from ..toolkit import (
 )
 
 
-@task("Is it the ground state?", points=2)
+@task("Test the ground state", points=2)
 def ground(local_energy: Function, N: float, E_printed: float) -> None:
     x = np.array([-2.1, -1.9, -0.6, 0.1, 0.45, 1.3, 2.8])
     trial = lambda x: 3 / np.cosh(0.8 * (np.asarray(x) - 0.3))
@@ -211,7 +211,7 @@ def _escape(field: float) -> tuple[float, float]:
     return ionization.rate(field), 0.5 + total / np.pi
 
 
-@task("Through the barrier, or over it?", points=3, mine={"field": spaced(0.042, 0.056, 0.0001)})
+@task("Two ways out", points=3, mine={"field": spaced(0.042, 0.056, 0.0001)})
 def two_routes(Gamma: float, over_top: float, mine: Parameters) -> None:
     rate, above = _escape(mine.field)
     expect(

@@ -147,9 +147,10 @@ def race(N_second: int, N_fourth: int, mine: Parameters) -> None:
     def needed(c: float, E: Array = E, target: float = mine.target) -> float:
         def excess(steps: float) -> float:
             lag = E * mine.T - steps * _angle(E * mine.T / steps, c)
+            lag = np.minimum(np.abs(lag), np.pi)  # a lag of a whole turn must not pass for none
             return np.sqrt(weights @ (2 * np.sin(lag / 2)) ** 2) - target
 
-        return np.ceil(brentq(excess, 3, 1e6))
+        return np.ceil(brentq(excess, 1, 1e6))
 
     for name, got, c in (("N_second", N_second, 0.0), ("N_fourth", N_fourth, 1 / 12)):
         expect(
