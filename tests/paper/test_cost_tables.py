@@ -38,6 +38,16 @@ def test_the_best_row_of_table_iv_misses_its_printed_error_on_either_box():
         assert error(oscillator(280, 7, box=80), 10, 120) == pytest.approx(0.860, abs=5e-4)
 
 
+def test_a_tighter_box_nearly_gives_the_printed_errors_but_makes_two_steps_unstable():
+    printed = [1.79e-3, 1e-3, 1e-3, 9.71e-4, 9.64e-4, 9.58e-4, 9.76e-4, 9.71e-4, 9.30e-4, 9.36e-4]
+    grids = [oscillator(J, r, box=30) for r, (J, _) in TABLE_IV.items()]
+    found = [tdse.evolve(H, EXACT.psi0, [END], method="eigen").error(EXACT) for H in grids]
+    assert found == pytest.approx(printed, rel=0.3)
+    for J, r, M, steps_per_pi in [(750, 3, 10, 120), (280, 7, 2, 160)]:
+        with pytest.raises(tdse.UnstableError):
+            error(oscillator(J, r, box=30), M, steps_per_pi)
+
+
 @pytest.mark.parametrize(("r", "J"), SMALLEST_J.items())
 def test_the_smallest_grid_for_three_digits(r, J):
     coarser, enough = (

@@ -66,7 +66,10 @@ def test_the_floor_is_an_echo_from_the_end_of_the_box():
     assert evolved(5, 77, grid=tdse.Grid(-360, 360, J=4800)).error(solution()) < 1e-11
 
 
-@pytest.mark.parametrize(("M", "rate", "e2"), [(2, 250, 4.66e-10), (5, 77, 3.85e-10)])
+@pytest.mark.parametrize(
+    ("M", "rate", "e2"),
+    [(2, 250, 4.66e-10), (5, 77, 3.85e-10), (10, 45, 3.85e-10), (14, 32, 3.85e-10)],
+)
 def test_taking_dx_from_two_grid_points_would_spoil_the_printed_digits(M, rate, e2):
     """x[1] − x[0] is off by 15 parts in 10¹⁴ here, which acts as a change of the mass."""
     rounded = (-300 + 0.15) - -300
