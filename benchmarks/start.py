@@ -4,6 +4,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from matplotlib import get_cachedir
+
 from .timing import ROOT, duration, in_new_process, table
 
 CODE = """
@@ -32,7 +34,7 @@ def main() -> None:
         shutil.rmtree(blocked, ignore_errors=True)
         blocked.touch()
         nowhere = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(blocked))
-        read_only = in_new_process(CODE, folder, **nowhere)
+        read_only = in_new_process(CODE, folder, MPLCONFIGDIR=get_cachedir(), **nowhere)
     cases = {"Empty": empty, "Read-only and empty": read_only, "Filled": filled}
     rows = [[case, *map(duration, times)] for case, times in cases.items()]
     table(["Numba's cache", "Import and first picture", "First picture at a new r"], rows)
