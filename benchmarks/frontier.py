@@ -23,7 +23,7 @@ def sine(J: int, r: int, M: int) -> float:
 
 
 CURVES = {
-    'tdse_edu "sine"': [partial(sine, J, r, 4 if r < 16 else 6) for J, r in GRIDS],
+    'tdse_edu "sine"': [partial(sine, J, r, M=6) for J, r in GRIDS],
     'tdse_edu "chebyshev"': [partial(ours, BOX, J, r, method="chebyshev") for J, r in GRIDS],
     "NumPy eigh": [partial(peers.diagonalisation, EXACT, BOX, n, END) for n in POINTS],
     "wavepacket, Chebyshev": [partial(wavepacket, BOX, n) for n in POINTS],
