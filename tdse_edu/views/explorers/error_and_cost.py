@@ -76,7 +76,7 @@ def error_and_cost(J: int = 280, M: int = 3, r: int = 7, dt: float = 0.025) -> R
         Points([work(run)], [min(run.error(EXACT), 2)], "this run", color="pink"),
         x="work W",
         y="error e₂",
-        xlim=(1e6, 1e10),
+        xlim=(1e6, 1e9),
         ylim=(1e-11, 3),
         xlog=True,
         ylog=True,

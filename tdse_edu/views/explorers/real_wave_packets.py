@@ -32,7 +32,7 @@ NUMERICS = numerics(dt=(0.001, 0.1))
     },
 )
 def real_wave_packets(
-    k: float = 3, forget: bool = False, L: int = 4, r: int = 10, dt: float = 0.012
+    k: float = 2.8, forget: bool = False, L: int = 4, r: int = 10, dt: float = 0.012
 ) -> Result:
     H = tdse.Hamiltonian(
         tdse.Grid(-132, 108, J=1440), tdse.potentials.poschl_teller(), r=r, mass=0.5

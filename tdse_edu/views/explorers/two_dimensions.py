@@ -10,7 +10,7 @@ from ..panels import Line, Plot, Points, VLine
 from ..scene import Result
 
 WALL, PLATE = -3, 7
-GRID = tdse.Grid(-13, 13, J=104)
+GRID = tdse.Grid(-13, 13, J=120)
 
 
 def window(u: np.ndarray, width: float) -> np.ndarray:
@@ -37,11 +37,11 @@ def dark_fringes(k: float, d: float) -> np.ndarray:
         "One slit": {"both": False},
         "Slits far apart": {"d": 4.5},
         "r = 1: a square world": {"r": 1},
-        "Past the limit": {"dt": 0.022},
+        "Past the limit": {"dt": 0.018},
     },
 )
 def two_dimensions(
-    k: float = 5, d: float = 3, both: bool = True, M: int = 1, r: int = 8, dt: float = 0.016
+    k: float = 5, d: float = 3, both: bool = True, M: int = 1, r: int = 8, dt: float = 0.014
 ) -> Result:
     def V(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         slits = window(y - d / 2, 1.2) + both * window(y + d / 2, 1.2)
