@@ -39,6 +39,15 @@ def test_each_preset_is_sound_and_its_code_makes_the_same_run(name):
     assert len(problem.code().splitlines()) <= 12
 
 
+def test_a_steep_wall_is_cut_off_with_a_note_and_its_code_does_the_same():
+    steep = {"potential": "typed", "formula": "x^8", "x0": 0, "k": 0, "alpha": 2, "L": 12, "t": 1}
+    problem, names = Problem(**playground.settings(steep)), {}
+    exec(problem.code(), names)
+    assert names["H"].V.max() == 1000
+    assert names["run"].psi == pytest.approx(problem.run().psi, abs=1e-12)
+    assert any("cut off at 1000" in note for note in playground(**steep).notes)
+
+
 def test_the_double_well_changes_sides_when_its_two_levels_say():
     problem = Problem(**playground.settings(playground.presets["double well"]))
     run, (low, high) = problem.run(), problem.H.eigenstates(2)[0]

@@ -8,7 +8,7 @@ from ..explorer import explorer
 from ..playground import panels
 from ..playground.desk import Desk
 from ..playground.drawing import ENERGY_RANGE, Bumps, Drawing
-from ..playground.problem import BOUNDARIES, POTENTIALS, Problem
+from ..playground.problem import BOUNDARIES, CEILING, POTENTIALS, Problem
 from ..scene import Result
 from ..text import number
 
@@ -98,6 +98,8 @@ def _result(problem: Problem) -> Result:
     notes = []
     if problem.potential == "drawn" and not problem.drawing:
         notes.append("Draw V with the mouse on the upper left panel, against the energy axis.")
+    if problem.capped:
+        notes.append(f"V is cut off at {CEILING}, as a greater height would need tiny steps.")
     if problem.step != problem.dt:
         notes.append(f"The run takes steps of Δt = {number(problem.step)}, to stay stable.")
     return Result(

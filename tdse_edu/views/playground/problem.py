@@ -15,6 +15,7 @@ from .drawing import SPACING, Bumps, drawn
 
 FRAMES = 101
 EDGE = 0.25  # sharp steps are rounded over this length, so that the grid can carry them
+CEILING = 1000  # V is cut off here: a steep wall's full height would only shorten the step
 SAFE_SHARE = 0.9  # of the stability limit
 
 # name: the function in tdse.potentials, and its arguments for a height V₀ and a width a
@@ -75,12 +76,23 @@ class Problem:
         return {"n": self.n, "alpha": self.alpha, "k": self.k, "x0": self.x0}
 
     @cached_property
-    def H(self) -> Hamiltonian:
+    def _uncapped(self) -> Hamiltonian:
         V: Any = self.formula if self.potential == "typed" else drawn(self.drawing)
         if self.potential in POTENTIALS:
             name, arguments = POTENTIALS[self.potential]
             V = getattr(tdse.potentials, name)(**arguments(self.V0, self.a))
         return tdse.Hamiltonian(tdse.Grid(*self._box), V, **self._options)
+
+    @property
+    def capped(self) -> bool:
+        return bool(self._uncapped.V.max() > CEILING)
+
+    @cached_property
+    def H(self) -> Hamiltonian:
+        H = self._uncapped
+        if not self.capped:
+            return H
+        return tdse.Hamiltonian(H.grid, np.minimum(H.V, CEILING), **self._options)
 
     @cached_property
     def step(self) -> float:
@@ -103,6 +115,7 @@ class Problem:
         lines = [
             f"grid = tdse.Grid{self._box!r}",
             *self._potential_code(),
+            *[f"V = tdse.Hamiltonian(grid, V).V.clip(max={CEILING})"] * self.capped,
             f"H = tdse.Hamiltonian(grid, V, {_keywords(self._options)})",
             *self._state_code(),
             f"run = tdse.evolve(H, psi0, t={self.t!r}, dt={self.step!r}, M={self.M}, "
