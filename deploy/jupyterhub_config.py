@@ -8,6 +8,8 @@ import stat
 import sys
 from pathlib import Path
 
+from jupyterhub.spawner import SpawnException
+
 from tdse_edu.course import material
 from tdse_edu.solver.errors import InputError
 
@@ -30,7 +32,12 @@ def refuse_open_solutions(spawner: object) -> None:
     except InputError:
         return
     if solutions.stat().st_mode & (stat.S_IXGRP | stat.S_IXOTH):
-        raise RuntimeError(f"Students could read {solutions}. Run deploy/install.sh again.")
+        raise SpawnException(
+            "The course is not ready. Ask your teacher to run deploy/install.sh again.",
+            log_message=f"Students could read {solutions}. Run deploy/install.sh again.",
+            reason="solutions",
+            status_code=503,
+        )
 
 
 # Who gets in: system accounts, by their passwords, and only while students.txt lists them.

@@ -146,9 +146,7 @@ def test_no_server_starts_while_the_solutions_are_open(browser, prefix, students
         with hub(prefix, students) as url, offline_page(browser) as page:
             assert log_in(page, url, students[0], "a wrong password") == 403
             assert log_in(page, url, students[0]) == 302
-            page.get_by_text("Spawn failed").or_(
-                page.get_by_text("Internal Server")
-            ).first.wait_for()
+            page.get_by_text("Ask your teacher").first.wait_for()
         assert "Students could read" in (prefix / "hub/log").read_text()
     finally:
         (package / "_material/solutions").rmdir()
