@@ -56,6 +56,14 @@ def test_search_finds_lessons_and_signatures(browser, site):
             page.locator(f"#search-results a[href*='{target}']").first.wait_for()
 
 
+def test_a_docstrings_example_is_shown_as_code(browser, site):
+    with offline_page(browser) as page:
+        page.goto((site / "reference.html").as_uri())
+        example = page.locator("[id='tdse.evolve'] + dd pre").first.inner_text()
+        assert example.startswith(">>> ") and "\n>>> " in example and "\\" not in example
+        assert page.locator("article blockquote").count() == 0
+
+
 def test_the_homework_is_there_without_its_solutions(site):
     assert (site / "docs/api.html").is_file()
     assert "YOUR CODE" in (site / "exercises/04_free_packet.html").read_text(encoding="utf-8")

@@ -8,15 +8,21 @@ from typing import Any
 
 import tdse_edu
 
+SECTIONS = {"function": "Functions", "class": "Classes", "exception": "Errors and warnings"}
+SECTIONS |= {"attribute": "Settings"}
+
 
 def page() -> str:
     """The page in MyST Markdown. Docstrings are plain text, so autodoc would misread |ψ|²."""
     lines = ["# Signatures", "", "After `import tdse_edu as tdse`.", ""]
     public = {name: getattr(tdse_edu, name) for name in sorted(tdse_edu.__all__, key=str.lower)}
     modules = {name: value for name, value in public.items() if isinstance(value, ModuleType)}
-    for name, value in public.items():
-        if name not in modules and not name.startswith("_"):
-            lines += _entry(f"tdse.{name}", value)
+    others = [name for name in public if name not in modules and not name.startswith("_")]
+    for kind, title in SECTIONS.items():
+        if names := [name for name in others if _kind(public[name]) == kind]:
+            lines += [f"## {title}", ""]
+            for name in names:
+                lines += _entry(f"tdse.{name}", public[name])
     for name, module in modules.items():
         lines += [f"## {name}", "", _docstring(module), ""]
         for member, value in vars(module).items():
@@ -26,11 +32,14 @@ def page() -> str:
     return "\n".join(lines)
 
 
-def _entry(name: str, value: Any, fence: str = "::::") -> Iterator[str]:
+def _kind(value: Any) -> str:
     if inspect.isclass(value):
-        kind = "exception" if issubclass(value, BaseException) else "class"
-    else:
-        kind = "function" if callable(value) else "attribute"
+        return "exception" if issubclass(value, BaseException) else "class"
+    return "function" if callable(value) else "attribute"
+
+
+def _entry(name: str, value: Any, fence: str = "::::") -> Iterator[str]:
+    kind = _kind(value)
     yield f"{fence}{{py:{kind}}} {name}{_signature(value) if kind in ('class', 'function') else ''}"
     yield f"\n{_docstring(value)}\n"
     if kind == "class":
@@ -53,7 +62,7 @@ def _signature(value: Any) -> str:
 
 
 def _docstring(value: Any) -> str:
-    """With Markdown's marks escaped, except in `code` and in indented examples."""
-    pattern = r"(`[^`]*`|^(?: {4}|>>>).*$)|([*<$\[\\])"
-    text = inspect.getdoc(value) or ""
-    return re.sub(pattern, lambda match: match[1] or f"\\{match[2]}", text, flags=re.MULTILINE)
+    """With >>> examples fenced, and Markdown's marks escaped except in code."""
+    text = re.sub(r"(?m)^>>>.*(\n.+)*", r"\n```pycon\n\g<0>\n```", inspect.getdoc(value) or "")
+    pattern = r"(?m)(```(?s:.*?)```|`[^`]*`|^ {4}.*$)|([*<$\[\\])"
+    return re.sub(pattern, lambda match: match[1] or f"\\{match[2]}", text)
