@@ -29,7 +29,10 @@ def test_steps_follow_the_keyboard(browser, tmp_path):
     lesson = write_notebook(
         tmp_path / "ma leçon.ipynb",
         "# Title\n\nFirst words.\n\n<details><summary>Guess</summary>\n\nIt is $x$.\n\n</details>",
-        new_code_cell("print('drawn')  # pipework", metadata={"tags": ["plumbing"]}),
+        new_code_cell(
+            "print('drawn', flush=True); print('twice')  # pipework",
+            metadata={"tags": ["plumbing"]},
+        ),
         "## Second\n\n" + "A paragraph.\n\n" * 30,
         "1 / 0",
         "print('still', 'running')",
@@ -44,7 +47,7 @@ def test_steps_follow_the_keyboard(browser, tmp_path):
             assert text in shown(page)
         page.locator("details mjx-container").wait_for()
         page.keyboard.press("ArrowRight")
-        assert "drawn" in shown(page) and "pipework" not in shown(page)
+        assert shown(page).split()[-2:] == ["drawn", "twice"] and "pipework" not in shown(page)
         page.keyboard.press("]")
         assert shown(page).strip() == "Second"
         page.keyboard.press("ArrowLeft")
@@ -56,6 +59,18 @@ def test_steps_follow_the_keyboard(browser, tmp_path):
         assert "ZeroDivisionError" in page.text_content("#rendered_cells")
         page.keyboard.press("c")
         assert "still running" in shown(page) and "print(" not in shown(page)
+
+        page.keyboard.press("Home")
+        page.keyboard.press("ArrowRight")
+        size = "parseFloat(getComputedStyle(document.querySelector('.jp-Cell p')).fontSize)"
+        before = page.evaluate(size)
+        page.keyboard.press("+")
+        assert page.evaluate(size) > before
+        page.keyboard.press("?")
+        assert page.get_by_role("dialog", name="Keys").is_visible()
+        page.reload()
+        page.locator("#slide-count", has_text="/").wait_for()
+        assert shown(page).split() == ["Title", "First", "words."]
 
 
 def test_answers_wait_for_the_explorer_and_lists_stay_whole(browser, tmp_path):

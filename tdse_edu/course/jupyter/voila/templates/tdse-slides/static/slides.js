@@ -9,6 +9,7 @@
 
   const isHeading = (step) => step.element.matches("h1, h2, h3");
   const isCode = (step) => step.element.matches(".jp-InputArea-editor");
+  const isPrinted = (output) => output.querySelector(":scope > .jp-RenderedText[data-mime-type='text/plain']");
   const hide = (element, hidden) => element.classList.toggle("slide-hidden", hidden);
   const setScale = (name, value) => document.body.style.setProperty(`--slide-${name}`, value);
 
@@ -24,11 +25,11 @@
     return withdrawn;
   }
 
-  // Each step is {element, opens, caption, fresh}; a fresh one starts a slide. A folded answer takes
-  // two: showing that there is one, then opening it.
+  // Each step is {element, opens, riders, fresh}; riders show with the element, and a fresh step starts
+  // a slide. A folded answer takes two: showing that there is one, then opening it.
   function collect() {
     const found = [];
-    const add = (element, opens = false) => found.push({ element, opens });
+    const add = (element, opens = false) => found.push({ element, opens, riders: [] });
     for (const cell of content.querySelectorAll(".jp-Cell")) {
       for (const block of cell.querySelectorAll(".jp-RenderedMarkdown:not(.celltag_plumbing) > *")) {
         if (block.matches("ul, ol")) [...block.children].forEach((item) => add(item));
@@ -44,7 +45,9 @@
       else if (code) hide(code, true);
       for (const output of cell.querySelectorAll(".jp-Cell-outputArea > .jp-OutputArea-child")) {
         const isCaption = output.innerHTML.includes("tdse-caption") && output.innerHTML.search(/<table|u003ctable/) < 0;
-        if (isCaption && output.previousElementSibling) found.at(-1).caption = output;
+        const before = output.previousElementSibling;
+        // Printed text arrives in pieces that depend on timing.
+        if (before && (isCaption || (isPrinted(before) && isPrinted(output)))) found.at(-1).riders.push(output);
         else add(output);
       }
       found.push(...answers);
@@ -55,8 +58,8 @@
   function reveal(from, to) {
     const shown = steps.slice(from, to + 1);
     const elements = new Set(shown.map((step) => step.element));
-    for (const { element, opens, caption } of steps) {
-      for (const part of [element, caption ?? element]) hide(part, !elements.has(element));
+    for (const { element, opens, riders = [] } of steps) {
+      for (const part of [element, ...riders]) hide(part, !elements.has(element));
       if (opens) element.open = shown.some((step) => step.opens && step.element === element);
     }
     for (const list of content.querySelectorAll(".jp-RenderedMarkdown > :is(ul, ol)")) {
