@@ -68,7 +68,7 @@ class NormGuard:
                 f"The norm changed by {'+' * (self._extreme > 1)}{percent(self._extreme - 1)} {at}."
             )
         else:
-            what = "The norm still holds, but rounding errors are growing."
+            what = "The norm still holds, but rounding errors may be growing."
         if plan.unstable:
             return f"{what}{stopped}\n{plan.instability()}"
         if not plan.method.trusted:
