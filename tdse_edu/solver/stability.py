@@ -41,7 +41,7 @@ def max_dt(H: Hamiltonian, M: int = 3, method: str = "sine") -> float:
     times = [time * (1 + 1e-9) for time in (0, *H.breaks)]
     stages = [H._frozen(H.potential_at(time)) for time in times] if H.drive else [H]
     largest = max(abs(energy) for stage in stages for energy in energy_range(stage))
-    return growth(M).reach * H.hbar / largest
+    return growth(M).reach * H.hbar / largest * (1 - 1e-13)  # safe even where the bound is exact
 
 
 class _Stretch(NamedTuple):
