@@ -26,6 +26,9 @@ def test_a_teachers_copy_is_published_without_its_solutions(course, tmp_path):
     (site / build.MARK).parent.mkdir(parents=True)
     (site / build.MARK).touch()
     (site / "CNAME").write_text("mine")
+    for name in ("notebooks/09_old.html", "exercises/09_old.html", "_downloads/a/09_old.ipynb"):
+        (site / name).parent.mkdir(parents=True)
+        (site / name).touch()
 
     build.build(site, course)
     assert "42" in (site / "notebooks/00_start_here.html").read_text(encoding="utf-8")
@@ -33,6 +36,7 @@ def test_a_teachers_copy_is_published_without_its_solutions(course, tmp_path):
     assert [path.name for path in site.rglob("*.ipynb")] == [solution.name]
     assert not any(SECRET.encode() in path.read_bytes() for path in material.files(site))
     assert (site / "CNAME").read_text() == "mine"
+    assert list(site.rglob("09_old.*")) == []
 
 
 def test_a_lesson_that_fails_is_named_and_nothing_is_written(course, tmp_path):

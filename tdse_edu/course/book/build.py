@@ -22,6 +22,8 @@ from . import pages
 
 SKELETON = Path(__file__).with_name("skeleton")
 MARK = Path("_static/tdse-book.css")  # tells a folder that holds an earlier book
+# What an earlier book must not go on publishing for lessons that are now left out.
+WITHDRAWN = ("notebooks/[0-9][0-9]_*.html", "exercises/[0-9][0-9]_*.html", "_downloads/*/*.ipynb")
 CELL_SECONDS = 900
 MOST_KERNELS = 4
 
@@ -49,6 +51,9 @@ def build(folder: Path, source: Path | None = None, lessons: list[str] | None = 
                     shutil.copyfile(path, copy)
         pages.prepare(stage, _run_all(material.lessons(stage / "notebooks")))
         _sphinx(stage, site)
+        for pattern in WITHDRAWN:
+            for path in list(folder.glob(pattern)):
+                path.unlink()
         shutil.copytree(site, folder, dirs_exist_ok=True)
     return folder / "index.html"
 
