@@ -49,7 +49,8 @@ def report(warning: Warning) -> None:
         on_warning(warning)
         return
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("tdse_edu."):
+    ours = ("tdse_edu.", "functools")  # the latter runs our cached properties
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
 

@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import takewhile
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -154,7 +155,8 @@ def by_student(files: list[File], set_names: list[str]) -> dict[Label, list[File
 
 def _wrapper(homework: list[File], set_names: list[str]) -> tuple[str, ...]:
     """The folders that hold the whole class, as against the folder of a class's only student."""
-    shared = os.path.commonprefix([file.parts[:-1] for file in homework])
+    levels = zip(*(file.parts[:-1] for file in homework))
+    shared = [names[0] for names in takewhile(lambda names: len(set(names)) == 1, levels)]
     owners = {_owner(file.parts[len(shared) :], set_names) for file in homework} - {None}
     ids = {file.glance.typed_id for file in homework if not file.glance.is_untouched}
     is_one_student = len(owners) < 2 or (len(ids) == 1 and "" not in ids)

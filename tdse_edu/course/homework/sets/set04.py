@@ -166,9 +166,9 @@ def box(x_min: float, x_max: float, J: int, mine: Parameters) -> None:
         )
     times = np.linspace(0, _T, 41)
     at_ends = np.abs(solution(np.array([[x_min], [x_max]]), times))
-    side, moment = np.unravel_index(at_ends.argmax(), at_ends.shape)
+    which, moment = np.unravel_index(at_ends.argmax(), at_ends.shape)
     touching = (
-        f"|ψ| should be {at_ends.max():.1g} at the {('left', 'right')[side]} end at "
+        f"|ψ| should be {at_ends.max():.1g} at the {('left', 'right')[which]} end at "
         f"t = {times[moment]:g}, and the box reflects it. Allow for the tails as they spread."
     )
     require(at_ends.max() < 100 * _TOLERANCE, touching)
