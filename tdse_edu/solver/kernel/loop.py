@@ -51,6 +51,7 @@ def _run(
         for line in range(len(program)):
             out, w, y = int(program[line, 0]), int(program[line, 1]), int(program[line, 2])
             summing = len(weights) > 0 and out == PREVIOUS
+            flushing = line & 1 == 1 or out == PREVIOUS  # every other line is often enough
             damped = len(damping) > 0 and out == PREVIOUS
             out = size * (out ^ (step & 1) if out <= CURRENT else out)
             w = size * (w ^ (step & 1) if w <= CURRENT else w)
@@ -91,7 +92,8 @@ def _run(
                         new = multiply(D, multiply_add(splat(f), old, new))
                     elif f != 0:
                         new = multiply_add(splat(f), load(memory, out + j), new)
-                    new = add(add(new, splat(TINY)), splat(-TINY))
+                    if flushing:
+                        new = add(add(new, splat(TINY)), splat(-TINY))
                     if j + WIDTH > stop:  # clear the lanes that overhang the end of the span
                         new = keep(new, load(lanes, j + WIDTH - stop))
                     store(memory, out + j, new)
