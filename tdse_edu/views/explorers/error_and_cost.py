@@ -52,7 +52,7 @@ def refined(M: int, r: int, grids: tuple[int, ...]) -> tuple[list[float], list[f
 )
 def error_and_cost(J: int = 280, M: int = 3, r: int = 7, dt: float = 0.025) -> Result:
     H = hamiltonian(J, r)
-    run = tdse.evolve(H, EXACT.psi0, END, dt=dt, M=M, frames=61, allow_unstable=True)
+    run = tdse.evolve(H, EXACT.psi0, END, dt=dt, M=M, frames=121, allow_unstable=True)
     on_grid = tdse.evolve(H, EXACT.psi0, run.t, method="chebyshev").psi  # no error from the step
     t, exact = run.t[1:], EXACT(run.x, run.t[:, None])
 

@@ -43,7 +43,7 @@ def hermite_gaussian(
     reach = 2 * k * longest + ((2 * n + 1) ** 0.5 + 4) * np.hypot(1 / alpha, 2 * alpha * longest)
     box = 10 * int(max(reach, 60) / 10 + 1)  # the box grows with the packet, and Δx stays 1/3
     H = tdse.Hamiltonian(tdse.Grid(-box, box, J=6 * box), r=r, mass=0.5)
-    run = tdse.evolve(H, exact.psi0, END, dt=dt, M=M, frames=81, allow_unstable=True)
+    run = tdse.evolve(H, exact.psi0, END, dt=dt, M=M, frames=121, allow_unstable=True)
 
     history = Plot(
         Map(run.x, run.t, np.abs(run.psi), "|ψ|", limits=(0, 0.7 * alpha**0.5)),
