@@ -1,6 +1,5 @@
 """A potential read from a table of x and V, as a spreadsheet or a script saves it."""
 
-import codecs
 import csv
 import math
 import os
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..solver.errors import InputError
+from ..solver.files import spreadsheet_text
 from ..solver.validate import choice, integer, shown
 
 MAX_BYTES = 20_000_000
@@ -88,12 +88,8 @@ def _read_lines(path: Path) -> list[str]:
         raise InputError(f"{getattr(error, 'strerror', error)}. Check the path.") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"it is over {MAX_BYTES // 10**6} MB. Thin it, or pass V as an array.")
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text or text.startswith("PK\x03\x04"):
+    text = spreadsheet_text(data)
+    if text is None:
         raise InputError("it is a workbook or another binary file. Save the sheet as CSV (UTF-8).")
     return re.split(r"\r\n|\r|\n", text.translate(_TIDY).translate(_FULL_WIDTH).rstrip("\x1a"))
 

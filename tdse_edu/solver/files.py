@@ -1,5 +1,6 @@
-"""Writing a file so that a failure leaves the earlier one whole."""
+"""Users' files: writing one safely, and decoding one that a spreadsheet saved."""
 
+import codecs
 import os
 import shutil
 import uuid
@@ -20,3 +21,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def spreadsheet_text(data: bytes) -> str | None:
+    """The text in UTF-8, UTF-16 or Windows' encoding. None for a workbook or other binary file."""
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    return None if "\0" in text or text.startswith("PK\x03\x04") else text

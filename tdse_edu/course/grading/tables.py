@@ -1,6 +1,5 @@
 """CSV files that go through a spreadsheet and come back."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...solver.errors import InputError
-from ...solver.files import replacing
+from ...solver.files import replacing, spreadsheet_text
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _LONGEST_CELL = 30_000  # Excel takes no more than 32,767 characters
@@ -69,12 +68,8 @@ def _text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {str(path)!r}: {error.strerror}. Check the path.") from None
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text or text.startswith("PK\x03\x04"):
+    text = spreadsheet_text(data)
+    if text is None:
         raise InputError(f"{path.name} is a workbook or other binary file. Save it as CSV (UTF-8).")
     return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a"))
 
