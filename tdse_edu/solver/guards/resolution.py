@@ -54,10 +54,12 @@ class ResolutionGuard:
     def out_of_reach(self, psi0: Wave) -> bool:
         """Whether ψ lacks the energy to outrun the grid, and V has no jump that would kink it."""
         H = self._H
+        if H.absorber:
+            return False
         k = self._reach / max(grid.dx for grid in H.grids)
         kinetic = 0.75 * (H.hbar * k) ** 2 / (2 * H.mass)  # at least, on this stencil
         ceiling = energy_ceiling(H, psi0, THRESHOLD, limit=H.V.min() + kinetic)
-        if ceiling is None or H.absorber:
+        if ceiling is None:
             return False
         roughness = max(_roughness(H, axis, ceiling) for axis in range(H.ndim))
         return roughness < 0.3 * math.sqrt(THRESHOLD) * kinetic
