@@ -20,6 +20,7 @@ HERE = Path(__file__).resolve().parent
 sys.path[:0] = [str(HERE), str(HERE.parent / "tests")]
 from browser.lab import ROOT, Lab, View, chromium, jupyterlab  # noqa: E402
 from sliders_peer import moved_control  # noqa: E402
+from timing import table  # noqa: E402
 
 # The slider goes one notch and back, again and again. The first move is not counted.
 DELAYS = """async (cell, [handle, moves]) => {
@@ -115,20 +116,21 @@ def measure(lessons=(), moves=8):
             ]
 
 
+def cells(row):
+    times = f"{row['seconds']:.3f}", f"{row['peer_seconds']:.3f}", f"{row['ratio']:.1f}×"
+    rate = f"{row['frames_per_second']:.0f}" if row["frames_per_second"] else "–"
+    return row["lesson"], row["slider"], *times, row["peer_solver"], rate
+
+
 def main(lessons=()):
     rows = measure(lessons)
-    print("| Lesson | Slider | Ours (s) | Peer (s) | Ratio | Peer runs on | Frames a second |")
-    print("| --- " * 7 + "|")
-    for row in rows:
-        rate = row["frames_per_second"]
-        print(
-            f"| {row['lesson']} | {row['slider']} | {row['seconds']:.3f} "
-            f"| {row['peer_seconds']:.3f} | {row['ratio']:.1f}× | {row['peer_solver']} "
-            f"| {f'{rate:.0f}' if rate else '–'} |"
-        )
+    table(
+        ["Lesson", "Slider", "Ours (s)", "Peer (s)", "Ratio", "Peer runs on", "Frames a second"],
+        map(cells, rows),
+    )
     slowest = max(rows, key=lambda row: row["seconds"])
     print(
-        f"\nMedian {statistics.median(row['seconds'] for row in rows):.3f} s, "
+        f"Median {statistics.median(row['seconds'] for row in rows):.3f} s, "
         f"{statistics.median(row['ratio'] for row in rows):.1f}× the peer's speed. "
         f"The slowest is {slowest['explorer']}, at {slowest['seconds']:.3f} s."
     )

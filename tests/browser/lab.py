@@ -47,6 +47,26 @@ def free_port():
 
 
 @contextmanager
+def running(command, ready, log, **options):
+    """Run a server from when `ready()` is true to the end of the block."""
+    with log.open("w") as file:
+        process = subprocess.Popen(command, stdout=file, stderr=file, **options)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not ready():
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        yield
+    finally:
+        process.terminate()
+        try:
+            process.wait(60)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
 def jupyterlab(folder):
     """Serve `folder`, with settings of its own that leave the user's alone. Yields a `Server`."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -71,22 +91,8 @@ def jupyterlab(folder):
             *(f"--ServerApp.root_dir={folder}", "--LabApp.expose_app_in_browser=True"),
             "--LabApp.extension_manager=readonly",
         ]
-        with (home / "log").open("w") as log:
-            process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
-        try:
-            deadline = time.monotonic() + PATIENCE
-            while not server.answers():
-                if process.poll() is not None or time.monotonic() > deadline:
-                    raise RuntimeError("JupyterLab did not start:\n" + (home / "log").read_text())
-                time.sleep(0.2)
+        with running(command, server.answers, home / "log", env=environment):
             yield server
-        finally:
-            process.terminate()
-            try:
-                process.wait(30)
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
 
 
 class Server:

@@ -2,35 +2,13 @@
 
 import os
 import socket
-import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from browser.lab import PATIENCE, free_port
+from browser.lab import PATIENCE, free_port, running
 
 TOKEN = "only-for-this-test"
-
-
-@contextmanager
-def running(command, port, log, **options):
-    """Run a server from when its port answers to the end of the block."""
-    with log.open("w") as file:
-        process = subprocess.Popen(command, stdout=file, stderr=file, **options)
-    try:
-        deadline = time.monotonic() + PATIENCE
-        while not listening(port):
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.2)
-        yield
-    finally:
-        process.terminate()
-        try:
-            process.wait(60)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
 
 
 def listening(port):
@@ -46,7 +24,8 @@ def tdse_edu(scratch, *words):
     variables = {name: str(scratch / name) for name in names} | {"JUPYTER_TOKEN": TOKEN}
     command = [sys.executable, "-m", "tdse_edu.course.cli", *words]
     command += ["--no-browser", f"--port={port}"]
-    with running(command, port, scratch / "log", env=os.environ | variables, cwd=scratch):
+    ready = lambda: listening(port)
+    with running(command, ready, scratch / "log", env=os.environ | variables, cwd=scratch):
         yield f"http://127.0.0.1:{port}/?token={TOKEN}"
 
 

@@ -11,8 +11,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
-from browser.lab import ROOT, Lab, free_port
-from browser.served import offline_page, running
+from browser.lab import ROOT, Lab, free_port, running
+from browser.served import listening, offline_page
 
 from tdse_edu.course import material
 
@@ -66,7 +66,9 @@ def hub(prefix, listed):
         f'c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy}"\n'
         'c.Spawner.args.append("--LabApp.expose_app_in_browser=True")\n'
     )
-    with running([prefix / "venv/bin/jupyterhub"], api, folder / "log", cwd=folder):
+    with running(
+        [prefix / "venv/bin/jupyterhub"], lambda: listening(api), folder / "log", cwd=folder
+    ):
         try:
             yield f"http://127.0.0.1:{public}"
         finally:

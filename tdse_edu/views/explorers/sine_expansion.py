@@ -1,7 +1,5 @@
 """Lesson 02: the error in time alone, as M, Δt and the first step change (ħ = m = ω = 1)."""
 
-from functools import lru_cache
-
 import numpy as np
 
 import tdse_edu as tdse
@@ -12,13 +10,7 @@ from ..explorer import explorer
 from ..panels import Band, Line, Plot, VLine
 from ..scene import Result
 from ._first_step import FIRST_STEP, evolve_from
-
-
-@lru_cache(maxsize=4)
-def oscillator(r: int) -> tuple[tdse.Hamiltonian, np.ndarray, np.ndarray]:
-    """H, with all its energies and eigenvectors."""
-    H = tdse.Hamiltonian(tdse.Grid(-12, 12, J=108), tdse.potentials.harmonic(), r=r)
-    return H, *np.linalg.eigh(H.matrix().toarray())
+from .stability import oscillator
 
 
 @explorer(
@@ -39,7 +31,7 @@ def oscillator(r: int) -> tuple[tdse.Hamiltonian, np.ndarray, np.ndarray]:
 def sine_expansion(
     x0: float = 5, first: str = "exact", M: int = 1, r: int = 16, dt: float = 0.016
 ) -> Result:
-    H, energies, vectors = oscillator(r)
+    H, energies, vectors = oscillator(omega=1, J=108, r=r)
     run = evolve_from(first, H, tdse.packet(x0=x0), 4 * np.pi, dt, M, frames=161)
 
     amplitudes = run.psi[0] @ vectors
